@@ -1,0 +1,3 @@
+//! Facts about a model: bounds, domains and symmetries.
+
+pub(crate) mod packing;

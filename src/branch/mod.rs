@@ -1,0 +1,3 @@
+//! Complete searches on the geometry itself, with no formula in between.
+
+pub(crate) mod packing;

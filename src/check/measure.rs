@@ -1,0 +1,211 @@
+//! The value of each term and the truth of each condition in a layout.
+
+use std::cell::OnceCell;
+
+use super::contact::{self, Edge};
+use crate::model::{
+    AXES, Axis, BlockId, Body, Cell, Comparison, Condition, Expr, Layout, Model, Net, Num, PinId, Point, Rect, X, Y,
+};
+
+/// A layout read against its model. It must have an entry for each block and route.
+pub(crate) struct Measure<'a> {
+    model: &'a Model,
+    layout: &'a Layout,
+    extent: [Num; 2],
+    wirelength: OnceCell<Num>,
+    diagonals: OnceCell<Num>,
+    penalty: OnceCell<Num>,
+}
+
+impl<'a> Measure<'a> {
+    pub fn new(model: &'a Model, layout: &'a Layout) -> Measure<'a> {
+        let extent = AXES.map(|axis| {
+            let blocks = layout.blocks.iter().map(|placed| placed.rect.end(axis));
+            let wires = layout.routes.iter().flatten().map(|&cell| Rect::of_cell(cell).end(axis));
+            blocks.chain(wires).fold(Num::ZERO, Num::max)
+        });
+        let unset = OnceCell::new;
+        Measure { model, layout, extent, wirelength: unset(), diagonals: unset(), penalty: unset() }
+    }
+
+    /// The terms `width` and `height`.
+    pub fn extent(&self) -> [Num; 2] {
+        self.extent
+    }
+
+    fn rect(&self, block: BlockId) -> &Rect {
+        &self.layout.blocks[block].rect
+    }
+
+    /// What a block covers: its box, or a shape's cells.
+    pub fn pieces(&self, block: BlockId) -> Vec<Rect> {
+        let placed = &self.layout.blocks[block];
+        let Body::Shape(shape) = &self.model.blocks[block].body else { return vec![placed.rect] };
+        let piece = |&cell: &Cell| {
+            let turned = shape.turn_cell(cell, placed.rotation);
+            Rect { at: AXES.map(|axis| placed.rect.at[axis] + turned[axis].into()), size: [Num::ONE; 2] }
+        };
+        shape.cells.iter().map(piece).collect()
+    }
+
+    pub fn point(&self, point: Point) -> [Num; 2] {
+        match point {
+            Point::Corner(block) => self.rect(block).at,
+            Point::Center(block) => AXES.map(|axis| {
+                let center = self.rect(block).at[axis] + self.rect(block).size[axis] * Num::HALF;
+                if self.model.centers_floor { center.floor_to(self.model.grid) } else { center }
+            }),
+            Point::Pad(pad) => self.model.pads[pad].at,
+            Point::Pin(pin) => {
+                let pin = &self.model.pins[pin];
+                let placed = &self.layout.blocks[pin.block];
+                let unturned = placed.rotation.turn_size(placed.rect.size);
+                let offset = AXES.map(|axis| pin.offset[axis] + pin.share[axis] * unturned[axis]);
+                let turned = placed.rotation.turn_point(offset, unturned);
+                AXES.map(|axis| placed.rect.at[axis] + turned[axis])
+            }
+        }
+    }
+
+    /// The cell that a pin lies in.
+    pub fn pin_cell(&self, pin: PinId) -> Cell {
+        self.point(Point::Pin(pin)).map(|coordinate| coordinate.steps_down(Num::ONE))
+    }
+
+    /// The half-perimeter of a net's ends, without its weight.
+    pub fn net_length(&self, net: &Net) -> Num {
+        half_perimeter(net.ends.iter().map(|&end| self.point(end)))
+    }
+
+    /// The least separation between two blocks, which is negative if they share area.
+    pub fn separation(&self, a: BlockId, b: BlockId) -> Num {
+        contact::least_separation(&self.pieces(a), &self.pieces(b))
+    }
+
+    /// The longest stretch along which two blocks face each other at `spacing`, and its axis.
+    /// The rectangle fills the space between the two edges, so it is flat without spacing.
+    pub fn shared_edge(&self, a: BlockId, b: BlockId) -> Option<(Rect, Axis)> {
+        let [a, b]: [Vec<Edge>; 2] = [a, b].map(|block| contact::edges(&self.pieces(block)));
+        contact::longest_facing(&a, &b, self.model.spacing)
+    }
+
+    pub fn value(&self, expr: &Expr) -> Num {
+        match expr {
+            Expr::Sum { terms, constant } => {
+                *constant + terms.iter().map(|(factor, term)| *factor * self.value(term)).sum()
+            }
+            Expr::Coordinate(point, axis) => self.point(*point)[*axis],
+            Expr::End(block, axis) => self.rect(*block).end(*axis),
+            Expr::Size(block, axis) => self.rect(*block).size[*axis],
+            Expr::Extent(axis) => self.extent[*axis],
+            Expr::Area => self.extent[X] * self.extent[Y],
+            Expr::Abs(inner) => self.value(inner).abs(),
+            Expr::Min(items) => items.iter().map(|item| self.value(item)).min().unwrap_or_default(),
+            Expr::Max(items) => items.iter().map(|item| self.value(item)).max().unwrap_or_default(),
+            Expr::Distance(p, q) => half_perimeter([self.point(*p), self.point(*q)].into_iter()),
+            Expr::Gap(a, b) => self.separation(*a, *b).max(Num::ZERO),
+            Expr::HalfPerimeter(blocks) => half_perimeter(blocks.iter().flat_map(|&block| {
+                let rect = self.rect(block);
+                [rect.at, AXES.map(|axis| rect.end(axis))]
+            })),
+            Expr::Wirelength => *self.wirelength.get_or_init(|| {
+                let nets = self.model.nets.iter().map(|net| net.weight * self.net_length(net));
+                let steps = self.layout.routes.iter().map(|cells| Num::whole(cells.len().saturating_sub(1) as i128));
+                nets.chain(steps).sum()
+            }),
+            Expr::Diagonals => *self.diagonals.get_or_init(|| {
+                let apart = |(a, b): &(BlockId, BlockId)| {
+                    AXES.iter().all(|&axis| !contact::axis_gap(self.rect(*a), self.rect(*b), axis).is_negative())
+                };
+                let pairs = (0..self.layout.blocks.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
+                Num::whole(pairs.filter(apart).count() as i128)
+            }),
+            Expr::Penalty => *self.penalty.get_or_init(|| {
+                let broken = self.model.preferences.iter().filter(|wish| !self.holds(&wish.condition));
+                broken.map(|wish| wish.weight).sum()
+            }),
+        }
+    }
+
+    pub fn holds(&self, condition: &Condition) -> bool {
+        let count = |items: &[Condition]| items.iter().filter(|item| self.holds(item)).count();
+        match condition {
+            Condition::Compare(left, comparison, right) => {
+                let order = self.value(left).cmp(&self.value(right));
+                match comparison {
+                    Comparison::Eq => order.is_eq(),
+                    Comparison::Ne => order.is_ne(),
+                    Comparison::Lt => order.is_lt(),
+                    Comparison::Le => order.is_le(),
+                    Comparison::Gt => order.is_gt(),
+                    Comparison::Ge => order.is_ge(),
+                }
+            }
+            Condition::Not(inner) => !self.holds(inner),
+            Condition::And(items) => items.iter().all(|item| self.holds(item)),
+            Condition::Or(items) => items.iter().any(|item| self.holds(item)),
+            Condition::Implies(premise, conclusion) => !self.holds(premise) || self.holds(conclusion),
+            Condition::AtMostOne(items) => count(items) <= 1,
+            Condition::ExactlyOne(items) => count(items) == 1,
+            Condition::NoOverlap { blocks, gap } => self.close_pairs(blocks, *gap, 1).is_empty(),
+            Condition::Adjacent { a, b, min } => self.shared_edge(*a, *b).is_some_and(|(between, along)| {
+                min.map_or(between.size[along].is_positive(), |min| between.size[along] >= min)
+            }),
+            Condition::Before { first, second, axis } => self.rect(*first).end(*axis) <= self.rect(*second).at[*axis],
+            Condition::Inside(blocks, region) => {
+                let region = &self.model.regions[*region].rect;
+                let within = |rect: &Rect, axis| rect.at[axis] >= region.at[axis] && rect.end(axis) <= region.end(axis);
+                blocks.iter().all(|&block| AXES.iter().all(|&axis| within(self.rect(block), axis)))
+            }
+            Condition::Outside(blocks, region) => {
+                blocks.iter().all(|&block| !self.enters(block, &self.model.regions[*region].rect))
+            }
+            Condition::OnBoundary(block) => AXES.iter().any(|&axis| {
+                let far = self.model.outline[axis].unwrap_or(self.extent[axis]);
+                self.rect(*block).at[axis].is_zero() || self.rect(*block).end(axis) == far
+            }),
+            Condition::Rotated(block) => self.layout.blocks[*block].rotation.is_sideways(),
+        }
+    }
+
+    /// Whether a block shares area with `rect`.
+    pub fn enters(&self, block: BlockId, rect: &Rect) -> bool {
+        contact::separation(self.rect(block), rect).is_negative()
+            && contact::least_separation(&self.pieces(block), &[*rect]).is_negative()
+    }
+
+    /// Up to `most` pairs of `blocks` that share area or are closer than `gap`.
+    pub fn close_pairs(&self, blocks: &[BlockId], gap: Num, most: usize) -> Vec<(BlockId, BlockId)> {
+        // A sweep along the longer side keeps few blocks open at a time.
+        let sweep = if self.extent[X] > self.extent[Y] { X } else { Y };
+        let across = 1 - sweep;
+        let mut sorted = blocks.to_vec();
+        sorted.sort_by_key(|&block| self.rect(block).at[sweep]);
+        let mut open: Vec<(BlockId, [Num; 2], Num)> = Vec::new();
+        let mut pairs = Vec::new();
+        for block in sorted {
+            let rect = self.rect(block);
+            let reach = AXES.map(|axis| rect.end(axis) + gap);
+            open.retain(|(_, other_reach, _)| other_reach[sweep] > rect.at[sweep]);
+            for &(other, other_reach, other_start) in &open {
+                let near = other_reach[across] > rect.at[across] && reach[across] > other_start;
+                if near && self.separation(block, other) < gap {
+                    pairs.push((other.min(block), other.max(block)));
+                    if pairs.len() >= most {
+                        return pairs;
+                    }
+                }
+            }
+            open.push((block, reach, rect.at[across]));
+        }
+        pairs
+    }
+}
+
+fn half_perimeter(mut points: impl Iterator<Item = [Num; 2]>) -> Num {
+    let Some(first) = points.next() else { return Num::ZERO };
+    let (low, high) = points.fold((first, first), |(low, high), point| {
+        (AXES.map(|axis| low[axis].min(point[axis])), AXES.map(|axis| high[axis].max(point[axis])))
+    });
+    high[X] - low[X] + high[Y] - low[Y]
+}

@@ -1,0 +1,1 @@
+//! Bytes to a `Model` or a `Layout`.

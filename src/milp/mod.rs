@@ -1,0 +1,11 @@
+//! `Core` to rows.
+
+/// How a MILP states that blocks do not overlap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Formulation {
+    /// Four binaries for each pair of blocks.
+    BigM,
+    /// A binary for each position and a row for each cell.
+    Grid,
+}

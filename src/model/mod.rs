@@ -1,0 +1,259 @@
+//! `Model` and `Layout`: flat, exact, and with a source span on every item.
+
+mod expr;
+mod geometry;
+mod layout;
+mod num;
+mod source;
+
+use std::sync::Arc;
+
+pub(crate) use expr::{Comparison, Condition, Expr, Point};
+pub(crate) use geometry::{AXES, Axis, Cell, Rect, Rotation, Shape, X, Y};
+pub use layout::Layout;
+pub(crate) use layout::Placement;
+pub use num::{Num, ParseNumError};
+pub(crate) use source::{Origin, Source, Span};
+
+pub(crate) type BlockId = usize;
+pub(crate) type PinId = usize;
+pub(crate) type PadId = usize;
+pub(crate) type RegionId = usize;
+pub(crate) type LayerId = usize;
+
+/// A floorplanning problem, with names resolved and loops expanded.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub(crate) sources: Vec<Arc<Source>>,
+    /// Decides the answer format and nothing else.
+    pub(crate) format: Format,
+    pub(crate) unit: Option<Unit>,
+    /// Positive. It divides 1 if there are shapes.
+    pub(crate) grid: Num,
+    /// The `grid` statement; empty for the default grid.
+    pub(crate) grid_origin: Origin,
+    pub(crate) centers_floor: bool,
+    /// `None` is `auto`.
+    pub(crate) outline: [Option<Num>; 2],
+    pub(crate) outline_origin: Origin,
+    /// Not negative.
+    pub(crate) spacing: Num,
+    pub(crate) spacing_origin: Origin,
+    /// Layer 0 is `front`.
+    pub(crate) layers: Vec<String>,
+    pub(crate) blocks: Vec<Block>,
+    pub(crate) pins: Vec<Pin>,
+    pub(crate) pads: Vec<Pad>,
+    pub(crate) regions: Vec<Region>,
+    pub(crate) keepouts: Vec<Keepout>,
+    pub(crate) nets: Vec<Net>,
+    pub(crate) routes: Vec<Route>,
+    pub(crate) rules: Vec<Rule>,
+    pub(crate) preferences: Vec<Preference>,
+    /// In order of rank, with the implied `penalty` last.
+    pub(crate) objectives: Vec<Objective>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    Fp,
+    Strip,
+    FixedOutline,
+    Bookshelf,
+    Adc,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unit {
+    Nm,
+    Um,
+    Mm,
+    Mil,
+    In,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Block {
+    pub name: String,
+    pub body: Body,
+    pub rotatable: bool,
+    /// The lower-left corner of the box as placed. It may be off the grid, but is whole for a shape.
+    pub at: Option<[Num; 2]>,
+    /// The `at (x, y)` clause alone.
+    pub at_origin: Origin,
+    pub layer: LayerId,
+    pub origin: Origin,
+}
+
+/// A block before it is turned.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Body {
+    /// One size or more, all positive, which need not be on the grid.
+    Hard(Vec<[Num; 2]>),
+    Soft(Soft),
+    Shape(Shape),
+}
+
+/// Any size on the grid within these limits, which are positive and in order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Soft {
+    pub min_area: Num,
+    pub max_area: Option<Num>,
+    /// The least and the greatest height / width.
+    pub aspect: [Num; 2],
+}
+
+/// A point at `offset + share × size` from its block's unturned lower-left corner.
+#[derive(Clone, Debug)]
+pub(crate) struct Pin {
+    /// Without the block's name.
+    pub name: String,
+    pub block: BlockId,
+    pub offset: [Num; 2],
+    /// `50%` is one half.
+    pub share: [Num; 2],
+    /// The unturned cell of a pin that is named in a shape; `offset` is then that cell's center.
+    pub cell: Option<Cell>,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Pad {
+    pub name: String,
+    pub at: [Num; 2],
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Region {
+    pub name: String,
+    pub rect: Rect,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Keepout {
+    pub rect: Rect,
+    /// `None` is every layer.
+    pub layer: Option<LayerId>,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Net {
+    pub name: Option<String>,
+    /// Two or more.
+    pub ends: Vec<Point>,
+    /// Not negative.
+    pub weight: Num,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Route {
+    pub name: String,
+    /// Distinct pins with a `cell`, on one layer, that no other route uses.
+    pub ends: [PinId; 2],
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Rule {
+    pub condition: Condition,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Preference {
+    pub condition: Condition,
+    /// Not negative.
+    pub weight: Num,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Objective {
+    pub expr: Expr,
+    pub maximize: bool,
+    /// For display, such as `wirelength`.
+    pub label: String,
+    pub origin: Origin,
+}
+
+impl Objective {
+    /// A value as a cost, for which less is better, and a cost back to its value.
+    pub fn signed(&self, value: Num) -> Num {
+        if self.maximize { -value } else { value }
+    }
+}
+
+impl Keepout {
+    pub fn applies_to(&self, layer: LayerId) -> bool {
+        self.layer.is_none_or(|own| own == layer)
+    }
+}
+
+impl Model {
+    /// A model with no statements.
+    pub(crate) fn empty(format: Format, sources: Vec<Arc<Source>>) -> Model {
+        Model {
+            sources,
+            format,
+            unit: None,
+            grid: Num::ONE,
+            grid_origin: Origin::default(),
+            centers_floor: false,
+            outline: [None; 2],
+            outline_origin: Origin::default(),
+            spacing: Num::ZERO,
+            spacing_origin: Origin::default(),
+            layers: vec!["front".to_owned()],
+            blocks: Vec::new(),
+            pins: Vec::new(),
+            pads: Vec::new(),
+            regions: Vec::new(),
+            keepouts: Vec::new(),
+            nets: Vec::new(),
+            routes: Vec::new(),
+            rules: Vec::new(),
+            preferences: Vec::new(),
+            objectives: Vec::new(),
+        }
+    }
+
+    /// The source text of a span; empty for one that a flag or a format implies.
+    pub(crate) fn text_of(&self, span: Span) -> &str {
+        self.sources.get(span.file).and_then(|source| source.text.get(span.start..span.end)).unwrap_or("")
+    }
+
+    /// The block that a point moves with.
+    pub(crate) fn owner(&self, point: Point) -> Option<BlockId> {
+        match point {
+            Point::Center(block) | Point::Corner(block) => Some(block),
+            Point::Pin(pin) => Some(self.pins[pin].block),
+            Point::Pad(_) => None,
+        }
+    }
+
+    pub(crate) fn layer_of_route(&self, route: &Route) -> LayerId {
+        self.blocks[self.pins[route.ends[0]].block].layer
+    }
+
+    /// Calls `visit` on every condition of a rule or preference, nested ones included.
+    pub(crate) fn walk_conditions<'m>(&'m self, mut visit: impl FnMut(&'m Condition)) {
+        let required = self.rules.iter().map(|rule| &rule.condition);
+        let preferred = self.preferences.iter().map(|preference| &preference.condition);
+        required.chain(preferred).for_each(|condition| condition.walk(&mut visit));
+    }
+
+    /// Calls `visit` on every expression of a condition or objective, nested ones included.
+    pub(crate) fn walk_exprs<'m>(&'m self, mut visit: impl FnMut(&'m Expr)) {
+        self.walk_conditions(|condition| {
+            if let Condition::Compare(left, _, right) = condition {
+                left.walk(&mut visit);
+                right.walk(&mut visit);
+            }
+        });
+        self.objectives.iter().for_each(|objective| objective.expr.walk(&mut visit));
+    }
+}

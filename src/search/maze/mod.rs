@@ -1,0 +1,1 @@
+//! Placing shapes and routing wires.

@@ -1,0 +1,1 @@
+//! Packing by filling a skyline.

@@ -1,0 +1,66 @@
+//! What a solve returns.
+
+use std::time::Duration;
+
+use crate::diagnostic::Diagnostic;
+use crate::model::{Layout, Model, Num};
+use crate::race::Standing;
+
+/// How a solve ended. `Optimal` and `Infeasible` are proved, on the model's grid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// No layout is better than this one.
+    Optimal,
+    /// There is a layout, and there may be a better one.
+    Feasible,
+    /// There is no layout.
+    Infeasible,
+    /// Neither a layout nor a proof was found.
+    Unknown,
+}
+
+/// The state of a solve at one moment.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Time since the solve began.
+    pub elapsed: Duration,
+    /// The best layout's value for each objective.
+    pub objective: Option<Vec<Num>>,
+    /// For each objective, a value that no layout beats, given the objectives before it.
+    pub bound: Vec<Option<Num>>,
+}
+
+impl Progress {
+    pub(crate) fn of(model: &Model, standing: &Standing, elapsed: Duration) -> Progress {
+        let goals = || model.objectives.iter();
+        let values = |costs: &[Num]| goals().zip(costs).map(|(goal, &cost)| goal.signed(cost)).collect();
+        Progress {
+            elapsed,
+            objective: standing.best.as_ref().map(|best| values(&best.costs)),
+            bound: goals().zip(&standing.bounds).map(|(goal, bound)| bound.map(|cost| goal.signed(cost))).collect(),
+        }
+    }
+}
+
+/// The result of a solve.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// What was found and proved.
+    pub status: Status,
+    /// The best layout, which has passed the checker.
+    pub layout: Option<Layout>,
+    /// The layout's value for each objective, an implied `penalty` included.
+    pub objective: Option<Vec<Num>>,
+    /// For each objective, a value that no layout beats, given the objectives before it.
+    pub bound: Vec<Option<Num>>,
+    /// The engine that found the layout, or that proved that there is none.
+    pub engine: String,
+    /// How long the solve took.
+    pub elapsed: Duration,
+    /// The best value and the bound each time that one of them moved.
+    pub history: Vec<Progress>,
+    /// What the user should know, such as why an engine could not run.
+    pub notes: Vec<Diagnostic>,
+}
