@@ -1,5 +1,29 @@
-//! A floorplanning compiler.
-#![allow(dead_code)]
+//! A floorplanning compiler: from a short model to CNF, MILP or a checked layout.
+//!
+//! [`parse`] reads a model, [`solve`] finds its best layout, [`compile`] and [`decode`] go through an outside
+//! solver, [`verify`] checks any layout, and a [`Report`] shows the result. Nothing here prints, and only
+//! [`certify`] and an outside solver touch files.
+//!
+//! ```
+//! use fplan::{Model, SolveOptions, Status, solve, verify};
+//!
+//! let model: Model = "
+//!     block cpu 4 x 3
+//!     block ram 2 x 3
+//!     net (cpu, ram) weight 8
+//!     minimize wirelength
+//! ".parse()?;
+//! let outcome = solve(&model, &SolveOptions::default())?;
+//! assert_eq!(outcome.status, Status::Optimal);
+//!
+//! let layout = outcome.layout.unwrap();
+//! assert_eq!(verify(&model, &layout).objective(), Some(&[24.into()][..]));
+//! for block in layout.blocks(&model) {
+//!     println!("{} at {:?}", block.name, block.at);
+//! }
+//! # Ok::<(), fplan::Error>(())
+//! ```
+#![warn(missing_docs)]
 
 mod analyze;
 mod branch;
@@ -8,26 +32,30 @@ mod cnf;
 mod diagnostic;
 mod editor;
 mod elaborate;
+mod export;
 mod formats;
 mod load;
+mod lower;
 mod milp;
 mod model;
+mod network;
 mod race;
 mod report;
 mod search;
 mod solve;
 mod syntax;
+#[cfg(test)]
+mod testing;
 
 pub use check::{Verdict, Violation};
 pub use cnf::{AtMostOne, Encoding};
 pub use diagnostic::{Diagnostic, Error};
-#[allow(unused_imports)]
-pub use editor::*;
-#[allow(unused_imports)]
-pub use load::*;
+pub use editor::{Document, format};
+pub use export::{CompileOptions, EncodingOptions, Formula, FormulaFormat, compile};
+pub use load::{Input, LoadOptions, Parsed, import, parse, read_layout};
 pub use milp::Formulation;
 pub use model::{Layout, Model, Num, ParseNumError};
 pub use race::Cancel;
-#[allow(unused_imports)]
-pub use report::*;
-pub use solve::*;
+pub use report::{Detail, PlacedBlock, Report, ReportFormat, TextStyle, verify};
+pub use solve::{Engine, Explanation, Outcome, Progress, SolveOptions, Status};
+pub use solve::{best, certify, decode, explain, explain_infeasible, solve, solve_with_progress};

@@ -1,1 +1,172 @@
-//! Bytes to a `Model` or a `Layout`.
+//! Files in and answers out, in every format. The caller does the reading and writing.
+
+use std::io;
+
+use crate::diagnostic::{Diagnostic, Error};
+use crate::elaborate::{Overrides, elaborate};
+use crate::formats::{self, limits};
+use crate::model::{Body, Format, Layout, Model, Num, Origin};
+
+/// A file's content, in any encoding.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Input {
+    /// What messages call the file.
+    pub name: String,
+    /// The content as it was saved.
+    pub bytes: Vec<u8>,
+}
+
+impl Input {
+    /// The largest file that is read. One byte more is enough to have a file refused.
+    pub const MAX_BYTES: usize = limits::FILE_BYTES;
+
+    /// A file that messages will call `name`.
+    pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Input {
+        Input { name: name.into(), bytes: bytes.into() }
+    }
+}
+
+/// Changes to a model as it is read.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct LoadOptions {
+    /// Names of parameters, and the values that replace theirs.
+    pub defines: Vec<(String, String)>,
+    /// Lets every hard block without a fixed position turn.
+    pub rotate: bool,
+    /// Replaces the outline. A side of `None` is `auto`.
+    pub outline: Option<[Option<Num>; 2]>,
+    /// For Bookshelf: a square outline that exceeds the blocks' area by this share.
+    pub whitespace: Option<Num>,
+}
+
+/// A model, and what was doubtful in its files.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Parsed {
+    /// The problem.
+    pub model: Model,
+    /// Nothing here stops the model from being used.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Reads a `.fp` model, or a strip, fixed-outline, Bookshelf or ADC problem, recognized by its content.
+///
+/// Only for Bookshelf, `companions` is asked for the files beside `input` with the extensions `nets` and `pl`.
+///
+/// ```
+/// use fplan::{Input, LoadOptions, parse};
+/// let input = Input::new("strip.txt", "8\n2\n3 5\n5 5\n");
+/// let parsed = parse(&input, &LoadOptions::default(), |_| Err(std::io::ErrorKind::NotFound.into()))?;
+/// assert!(parsed.warnings.is_empty());
+/// # Ok::<(), fplan::Error>(())
+/// ```
+pub fn parse(
+    input: &Input,
+    options: &LoadOptions,
+    mut companions: impl FnMut(&str) -> io::Result<Input>,
+) -> Result<Parsed, Error> {
+    let decoded = formats::decode(&input.name, &input.bytes)?;
+    let (format, titles) = formats::problem_format(&decoded.source)?;
+    check_options(options, &format)?;
+    let (mut model, mut found) = if format == Format::Fp {
+        elaborate(decoded.source, Overrides { defines: &options.defines, outline: options.outline })?
+    } else {
+        let mut companions = |extension: &str| companions(extension).map(|file| (file.name, file.bytes));
+        formats::read_problem(decoded.source, format, titles, &mut companions)?
+    };
+    apply_options(&mut model, options, &mut found)?;
+    Ok(Parsed { model, warnings: decoded.warning.into_iter().chain(found).collect() })
+}
+
+/// Reads a layout of `model` from JSON or from an answer file, and returns it with any warnings.
+///
+/// Only a file that cannot be read is an error. Whether the layout is legal is for [`verify`](crate::verify) to say.
+pub fn read_layout(model: &Model, input: &Input) -> Result<(Layout, Vec<Diagnostic>), Error> {
+    let decoded = formats::decode(&input.name, &input.bytes)?;
+    let (layout, warnings) = formats::read_layout(decoded.source, model)?;
+    Ok((layout, decoded.warning.into_iter().chain(warnings).collect()))
+}
+
+/// The `.fp` text of a problem that was read from another format.
+pub fn import(model: &Model) -> Result<String, Error> {
+    if model.format == Format::Fp {
+        let message = format!("`{}` is a .fp model already", model.sources[0].name);
+        return Err(Diagnostic::error(message)
+            .help("`import` takes a strip, fixed-outline, Bookshelf or ADC problem")
+            .into());
+    }
+    Ok(formats::to_fp(model))
+}
+
+impl std::str::FromStr for Model {
+    type Err = Error;
+
+    /// Reads a model that needs no other file, and drops its warnings.
+    fn from_str(text: &str) -> Result<Model, Error> {
+        let missing = |_: &str| Err(io::ErrorKind::NotFound.into());
+        Ok(parse(&Input::new("model.fp", text), &LoadOptions::default(), missing)?.model)
+    }
+}
+
+fn check_options(options: &LoadOptions, format: &Format) -> Result<(), Diagnostic> {
+    options.outline.into_iter().flatten().flatten().try_for_each(check_side)?;
+    if let Some((name, _)) = options.defines.first().filter(|_| *format != Format::Fp) {
+        return Err(
+            Diagnostic::error(format!("there is no parameter `{name}`")).help("only a .fp model has parameters")
+        );
+    }
+    let Some(whitespace) = options.whitespace else { return Ok(()) };
+    if *format != Format::Bookshelf {
+        Err(Diagnostic::error("`--whitespace` is for Bookshelf problems only").help("use `--outline WxH`"))
+    } else if options.outline.is_some() {
+        Err(Diagnostic::error("both `--whitespace` and `--outline` set the outline").help("give one of them"))
+    } else if whitespace.is_negative() {
+        Err(Diagnostic::error(format!("the whitespace must be zero or more, but is {whitespace}")).help("10% is `0.1`"))
+    } else if !limits::RATIO.holds(whitespace) {
+        Err(Diagnostic::error(limits::RATIO.fault("whitespace", &whitespace.to_string())).help("10% is `0.1`"))
+    } else {
+        Ok(())
+    }
+}
+
+fn check_side(side: Num) -> Result<(), Diagnostic> {
+    if !side.is_positive() {
+        Err(Diagnostic::error(format!("the outline's side must be above zero, but is {side}")))
+    } else if !limits::LENGTH.holds(side) {
+        Err(Diagnostic::error(limits::LENGTH.fault("outline's side", &side.to_string())).help("use another unit"))
+    } else {
+        Ok(())
+    }
+}
+
+fn apply_options(model: &mut Model, options: &LoadOptions, warnings: &mut Vec<Diagnostic>) -> Result<(), Diagnostic> {
+    if options.rotate {
+        let free_and_hard =
+            model.blocks.iter_mut().filter(|block| block.at.is_none() && matches!(block.body, Body::Hard(_)));
+        free_and_hard.for_each(|block| block.rotatable = true);
+        if !model.blocks.iter().any(|block| block.rotatable) {
+            warnings.push(Diagnostic::warning("`--rotate` has no effect: the problem has no hard block that may move"));
+        }
+    }
+    if let Some(outline) = options.outline {
+        (model.outline, model.outline_origin) = (outline, Origin::default());
+    } else if let Some(whitespace) = options.whitespace {
+        let too_large =
+            || Diagnostic::error("the blocks' area is too large for `--whitespace`").help("use another unit");
+        let side = formats::square_side(model, whitespace).ok_or_else(too_large)?;
+        check_side(side)?;
+        model.outline = [Some(side); 2];
+    } else if model.format == Format::Bookshelf {
+        let warning = Diagnostic::warning("a Bookshelf problem gives no outline, so the layout may take any size");
+        warnings.push(warning.help("set one with `--outline WxH` or `--whitespace 0.1`"));
+    }
+    Ok(())
+}
+
+/// The model that `text` describes, in any format but Bookshelf.
+#[cfg(test)]
+pub(crate) fn from_text(text: &str) -> Model {
+    text.parse().unwrap_or_else(|error| panic!("{error}\nin:\n{text}"))
+}

@@ -7,6 +7,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::check::check;
+use crate::diagnostic::Diagnostic;
 use crate::model::{Layout, Model, Num};
 
 /// Stops a running call from another thread or a signal handler. Clones share one flag.
@@ -72,6 +73,8 @@ pub(crate) struct Race {
     cancel: Cancel,
     stop_at_first: bool,
     standing: Mutex<Standing>,
+    /// Notes for the user, and what ended the race as an error.
+    remarks: Mutex<(Vec<Diagnostic>, Option<Diagnostic>)>,
     changed: Condvar,
     version: AtomicU64,
     finished: AtomicBool,
@@ -82,8 +85,8 @@ pub(crate) struct Race {
 impl Race {
     pub fn new(model: Arc<Model>, cancel: Cancel, stop_at_first: bool) -> Race {
         let standing = Mutex::new(Standing { bounds: vec![None; model.objectives.len()], ..Standing::default() });
-        let (changed, version, finished) = Default::default();
-        Race { model, cancel, stop_at_first, standing, changed, version, finished, parent: None }
+        let (remarks, changed, version, finished) = Default::default();
+        Race { model, cancel, stop_at_first, standing, remarks, changed, version, finished, parent: None }
     }
 
     fn lock(&self) -> MutexGuard<'_, Standing> {
@@ -143,6 +146,23 @@ impl Race {
         let mut standing = self.lock();
         standing.refuted_by.get_or_insert(engine);
         self.publish(standing);
+    }
+
+    pub fn note(&self, note: Diagnostic) {
+        let notes = &mut self.remarks.lock().unwrap_or_else(PoisonError::into_inner).0;
+        if notes.iter().all(|known| known.message != note.message) {
+            notes.push(note);
+        }
+    }
+
+    /// Ends the race with an error.
+    pub fn fail(&self, cause: Diagnostic) {
+        self.remarks.lock().unwrap_or_else(PoisonError::into_inner).1.get_or_insert(cause);
+        self.finish();
+    }
+
+    pub fn remarks(&self) -> (Vec<Diagnostic>, Option<Diagnostic>) {
+        self.remarks.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     fn publish(&self, standing: MutexGuard<'_, Standing>) {

@@ -1,3 +1,4 @@
-//! Complete searches on the geometry itself, with no formula in between.
+//! Complete searches that know the geometry.
 
 pub(crate) mod packing;
+pub(crate) mod relations;

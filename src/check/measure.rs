@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use super::contact::{self, Edge};
 use crate::model::{
-    AXES, Axis, BlockId, Body, Cell, Comparison, Condition, Expr, Layout, Model, Net, Num, PinId, Point, Rect, X, Y,
+    AXES, Axis, BlockId, Body, Cell, Condition, Expr, Layout, Model, Net, Num, PinId, Point, Rect, X, Y,
 };
 
 /// A layout read against its model. It must have an entry for each block and route.
@@ -86,7 +86,7 @@ impl<'a> Measure<'a> {
     /// The rectangle fills the space between the two edges, so it is flat without spacing.
     pub fn shared_edge(&self, a: BlockId, b: BlockId) -> Option<(Rect, Axis)> {
         let [a, b]: [Vec<Edge>; 2] = [a, b].map(|block| contact::edges(&self.pieces(block)));
-        contact::longest_facing(&a, &b, self.model.spacing)
+        contact::longest_facing(&a, &b, self.model.contact())
     }
 
     pub fn value(&self, expr: &Expr) -> Num {
@@ -130,17 +130,7 @@ impl<'a> Measure<'a> {
     pub fn holds(&self, condition: &Condition) -> bool {
         let count = |items: &[Condition]| items.iter().filter(|item| self.holds(item)).count();
         match condition {
-            Condition::Compare(left, comparison, right) => {
-                let order = self.value(left).cmp(&self.value(right));
-                match comparison {
-                    Comparison::Eq => order.is_eq(),
-                    Comparison::Ne => order.is_ne(),
-                    Comparison::Lt => order.is_lt(),
-                    Comparison::Le => order.is_le(),
-                    Comparison::Gt => order.is_gt(),
-                    Comparison::Ge => order.is_ge(),
-                }
-            }
+            Condition::Compare(left, comparison, right) => comparison.admits(self.value(left).cmp(&self.value(right))),
             Condition::Not(inner) => !self.holds(inner),
             Condition::And(items) => items.iter().all(|item| self.holds(item)),
             Condition::Or(items) => items.iter().any(|item| self.holds(item)),
@@ -161,7 +151,7 @@ impl<'a> Measure<'a> {
                 blocks.iter().all(|&block| !self.enters(block, &self.model.regions[*region].rect))
             }
             Condition::OnBoundary(block) => AXES.iter().any(|&axis| {
-                let far = self.model.outline[axis].unwrap_or(self.extent[axis]);
+                let far = self.model.boundary(axis).unwrap_or(self.extent[axis]);
                 self.rect(*block).at[axis].is_zero() || self.rect(*block).end(axis) == far
             }),
             Condition::Rotated(block) => self.layout.blocks[*block].rotation.is_sideways(),

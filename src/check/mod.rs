@@ -56,11 +56,19 @@ pub(crate) enum ViolationKind {
 }
 
 pub(crate) fn check(model: &Model, layout: &Layout) -> Verdict {
-    if layout.blocks.len() != model.blocks.len() || layout.routes.len() != model.routes.len() {
-        let message = "the layout belongs to a model with other blocks or routes".to_owned();
-        let violation =
-            Violation { kind: ViolationKind::Mismatch, message, blocks: Vec::new(), origin: Origin::default() };
-        return Verdict { violations: vec![violation], objective: None };
+    let is_foreign = layout.blocks.len() != model.blocks.len() || layout.routes.len() != model.routes.len();
+    if is_foreign || !layout.mismatches.is_empty() {
+        let foreign = is_foreign.then(|| "the layout belongs to a model with other blocks or routes".to_owned());
+        let violation = |message| Violation {
+            kind: ViolationKind::Mismatch,
+            message,
+            blocks: Vec::new(),
+            origin: Origin::default(),
+        };
+        return Verdict {
+            violations: layout.mismatches.iter().cloned().chain(foreign).map(violation).collect(),
+            objective: None,
+        };
     }
     let mut checker = Checker { model, layout, measure: Measure::new(model, layout), violations: Vec::new() };
     (0..model.blocks.len()).for_each(|block| checker.check_block(block));
@@ -76,22 +84,23 @@ pub(crate) fn check(model: &Model, layout: &Layout) -> Verdict {
     Verdict { objective: measurable.then(values), violations: checker.violations }
 }
 
+/// Adds the blocks that an expression names.
+pub(crate) fn blocks_in(model: &Model, expr: &Expr, named: &mut Vec<BlockId>) {
+    expr.walk(&mut |term| match term {
+        Expr::Coordinate(point, _) => named.extend(model.owner(*point)),
+        Expr::End(block, _) | Expr::Size(block, _) => named.push(*block),
+        Expr::Distance(p, q) => named.extend([p, q].into_iter().filter_map(|&point| model.owner(point))),
+        Expr::Gap(a, b) => named.extend([a, b]),
+        Expr::HalfPerimeter(blocks) => named.extend(blocks),
+        _ => {}
+    });
+}
+
 /// The blocks that a condition names, each once.
 pub(crate) fn blocks_named(model: &Model, condition: &Condition) -> Vec<BlockId> {
     let mut named = Vec::new();
     condition.walk(&mut |part| match part {
-        Condition::Compare(left, _, right) => {
-            for side in [left, right] {
-                side.walk(&mut |term| match term {
-                    Expr::Coordinate(point, _) => named.extend(model.owner(*point)),
-                    Expr::End(block, _) | Expr::Size(block, _) => named.push(*block),
-                    Expr::Distance(p, q) => named.extend([p, q].into_iter().filter_map(|&point| model.owner(point))),
-                    Expr::Gap(a, b) => named.extend([a, b]),
-                    Expr::HalfPerimeter(blocks) => named.extend(blocks),
-                    _ => {}
-                });
-            }
-        }
+        Condition::Compare(left, _, right) => [left, right].iter().for_each(|side| blocks_in(model, side, &mut named)),
         Condition::NoOverlap { blocks, .. } | Condition::Inside(blocks, _) | Condition::Outside(blocks, _) => {
             named.extend(blocks);
         }
@@ -221,7 +230,7 @@ impl Checker<'_> {
 }
 
 /// Why a body cannot have this unturned size.
-fn size_fault(body: &Body, size: [Num; 2], grid: Num) -> Option<String> {
+pub(crate) fn size_fault(body: &Body, size: [Num; 2], grid: Num) -> Option<String> {
     let [width, height] = size;
     let allowed = match body {
         Body::Hard(sizes) => sizes.contains(&size),

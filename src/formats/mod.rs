@@ -1,1 +1,115 @@
 //! Other tools' problems and answers.
+
+mod adc;
+mod answer;
+mod bookshelf;
+mod decode;
+mod detect;
+mod import;
+mod json;
+pub(crate) mod limits;
+mod outline;
+mod reader;
+mod scan;
+mod strip;
+
+use std::io;
+use std::sync::Arc;
+
+pub(crate) use decode::decode;
+pub(crate) use detect::problem_format;
+pub(crate) use import::to_fp;
+pub(crate) use json::LAYOUT_VERSION;
+use reader::Reader;
+
+use crate::diagnostic::{Diagnostic, Error};
+use crate::model::{Block, Body, Expr, Format, Layout, Model, Num, Objective, Origin, Source, Span};
+
+/// The name and bytes of the file beside the model that has the given extension.
+pub(crate) type Companions<'a> = &'a mut dyn FnMut(&str) -> io::Result<(String, Vec<u8>)>;
+
+/// Reads a data file whose first `titles` lines are no data.
+pub(crate) fn read_problem(
+    source: Arc<Source>,
+    format: Format,
+    titles: usize,
+    companions: Companions,
+) -> Result<(Model, Vec<Diagnostic>), Error> {
+    let mut reader = Reader::new(source.clone());
+    let mut lines = scan::lines(&source, 0);
+    lines.by_ref().take(titles).for_each(|title| skip_title(&mut reader, title));
+    let mut model = Model::empty(format, Vec::new());
+    match model.format {
+        Format::Strip => strip::read_problem(&mut reader, lines, &mut model),
+        Format::FixedOutline => outline::read_problem(&mut reader, lines, &mut model),
+        Format::Bookshelf => bookshelf::read_problem(&mut reader, lines, &mut model, companions)?,
+        Format::Adc => adc::read_problem(&mut reader, lines, &mut model),
+        Format::Fp => unreachable!("a .fp model is elaborated"),
+    }
+    model.sources.clone_from(&reader.sources);
+    reader.finish(model)
+}
+
+/// Reads a layout in JSON or in any answer format.
+pub(crate) fn read_layout(source: Arc<Source>, model: &Model) -> Result<(Layout, Vec<Diagnostic>), Error> {
+    if source.text.trim_start().starts_with(['{', '[']) {
+        return Ok((json::read_layout(&source, model)?, Vec::new()));
+    }
+    let mut reader = Reader::new(source.clone());
+    let mut lines = scan::lines(&source, 0);
+    let (format, titles) = detect::answer_format(&source, &model.format)?;
+    for title in lines.by_ref().take(titles).filter(|&title| !detect::names_adc_answer(title)) {
+        skip_title(&mut reader, title);
+    }
+    let layout = match format {
+        Format::Strip => strip::answer::read(&mut reader, lines, model),
+        Format::FixedOutline => outline::answer::read(&mut reader, lines, model),
+        Format::Adc => adc::answer::read(&mut reader, lines, model),
+        Format::Bookshelf | Format::Fp => bookshelf::placement::read(&mut reader, lines, model),
+    };
+    reader.finish(layout)
+}
+
+/// A legal layout in the answer format of its model; `None` for a `.fp` model, whose answer is JSON.
+pub(crate) fn write_answer(model: &Model, layout: &Layout) -> Option<String> {
+    Some(match model.format {
+        Format::Fp => return None,
+        Format::Strip => strip::answer::write(model, layout),
+        Format::FixedOutline => outline::answer::write(model, layout),
+        Format::Bookshelf => bookshelf::placement::write(model, layout),
+        Format::Adc => adc::answer::write(model, layout),
+    })
+}
+
+fn skip_title(reader: &mut Reader, title: scan::Text) {
+    reader.warn(title.span, format!("{} is taken for a title and skipped", title.quoted()));
+}
+
+/// The side of the square that is larger than the blocks' area by the share `whitespace`, rounded down to the grid.
+pub(crate) fn square_side(model: &Model, whitespace: Num) -> Option<Num> {
+    let area = model.blocks.iter().try_fold(Num::ZERO, |sum, block| match &block.body {
+        Body::Hard(sizes) => sum.checked_add(sizes[0][0] * sizes[0][1]),
+        Body::Soft(soft) => sum.checked_add(soft.min_area),
+        Body::Shape(shape) => sum.checked_add(Num::whole(shape.cells.len() as i128)),
+    })?;
+    let cells = area.checked_mul(Num::ONE + whitespace)?.checked_div(model.grid * model.grid)?;
+    Num::whole(cells.floor().isqrt()).checked_mul(model.grid)
+}
+
+fn free_block(name: impl Into<String>, body: Body, span: Span) -> Block {
+    let origin = span.into();
+    Block { name: name.into(), body, rotatable: false, at: None, at_origin: Origin::default(), layer: 0, origin }
+}
+
+fn minimize(expr: Expr, label: &str) -> Objective {
+    Objective { expr, maximize: false, label: label.to_owned(), origin: Origin::default() }
+}
+
+/// The finest decimal place among the hard blocks' sizes.
+fn grid_of_sizes(model: &Model) -> Num {
+    let sides = model.blocks.iter().flat_map(|block| match &block.body {
+        Body::Hard(sizes) => sizes.as_flattened(),
+        _ => &[],
+    });
+    Num::ratio(1, 10i128.pow(sides.filter_map(|side| side.decimal_places()).max().unwrap_or(0)))
+}

@@ -1,4 +1,11 @@
-//! `Core` to rows.
+//! The core language to rows.
+
+pub(crate) mod program;
+mod rows;
+pub(crate) mod solver;
+pub(crate) mod text;
+
+pub(crate) use rows::{Milp, Rows};
 
 /// How a MILP states that blocks do not overlap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

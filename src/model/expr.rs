@@ -73,6 +73,20 @@ pub(crate) enum Comparison {
     Ge,
 }
 
+impl Comparison {
+    /// Whether it holds between two sides in this order.
+    pub fn admits(self, order: std::cmp::Ordering) -> bool {
+        match self {
+            Comparison::Eq => order.is_eq(),
+            Comparison::Ne => order.is_ne(),
+            Comparison::Lt => order.is_lt(),
+            Comparison::Le => order.is_le(),
+            Comparison::Gt => order.is_gt(),
+            Comparison::Ge => order.is_ge(),
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Condition {
     Compare(Expr, Comparison, Expr),

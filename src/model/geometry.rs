@@ -27,6 +27,16 @@ impl Rect {
         self.at[axis] + self.size[axis]
     }
 
+    /// Where the two overlap. A side is negative if they do not.
+    pub fn common(&self, other: &Rect) -> Rect {
+        let at = AXES.map(|axis| self.at[axis].max(other.at[axis]));
+        Rect { at, size: AXES.map(|axis| self.end(axis).min(other.end(axis)) - at[axis]) }
+    }
+
+    pub fn grown(&self, margin: Num) -> Rect {
+        Rect { at: self.at.map(|edge| edge - margin), size: self.size.map(|side| side + margin + margin) }
+    }
+
     pub fn area(&self) -> Num {
         self.size[X] * self.size[Y]
     }
@@ -49,6 +59,11 @@ impl Rotation {
         self as u16 * 90
     }
 
+    /// The letter for this turn in DEF and Bookshelf.
+    pub fn compass(self) -> &'static str {
+        ["N", "W", "S", "E"][self as usize]
+    }
+
     /// Whether width and height trade places.
     pub fn is_sideways(self) -> bool {
         matches!(self, Rotation::R90 | Rotation::R270)
@@ -60,7 +75,7 @@ impl Rotation {
     }
 
     /// Where `point` of an unturned box of `size` lies, from the turned box's lower-left corner.
-    pub fn turn_point<T: Copy + std::ops::Sub<Output = T>>(self, [x, y]: [T; 2], [width, height]: [T; 2]) -> [T; 2] {
+    pub fn turn_point<T: std::ops::Sub<Output = T>>(self, [x, y]: [T; 2], [width, height]: [T; 2]) -> [T; 2] {
         match self {
             Rotation::R0 => [x, y],
             Rotation::R90 => [height - y, x],

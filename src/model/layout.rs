@@ -16,4 +16,12 @@ pub struct Layout {
     pub(crate) blocks: Vec<Placement>,
     /// In the order of `Model::routes`: the cells from one pin to the other, both included.
     pub(crate) routes: Vec<Vec<Cell>>,
+    /// Where the file that this was read from does not match the model, as with a block left out.
+    pub(crate) mismatches: Vec<String>,
+}
+
+impl Layout {
+    pub(crate) fn new(blocks: Vec<Placement>, routes: Vec<Vec<Cell>>) -> Layout {
+        Layout { blocks, routes, mismatches: Vec::new() }
+    }
 }

@@ -39,6 +39,9 @@ pub struct Model {
     /// Not negative.
     pub(crate) spacing: Num,
     pub(crate) spacing_origin: Origin,
+    /// Where `spacing` or the outline has been dropped to explain a conflict, what they were.
+    pub(crate) dropped_spacing: Option<Num>,
+    pub(crate) dropped_outline: Option<[Option<Num>; 2]>,
     /// Layer 0 is `front`.
     pub(crate) layers: Vec<String>,
     pub(crate) blocks: Vec<Block>,
@@ -70,6 +73,14 @@ pub(crate) enum Unit {
     Mm,
     Mil,
     In,
+}
+
+impl Unit {
+    pub const ALL: [Unit; 5] = [Unit::Nm, Unit::Um, Unit::Mm, Unit::Mil, Unit::In];
+
+    pub fn name(self) -> &'static str {
+        ["nm", "um", "mm", "mil", "in"][self as usize]
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -180,6 +191,21 @@ pub(crate) struct Objective {
     pub origin: Origin,
 }
 
+impl Body {
+    /// The first size, or about a square for a soft block.
+    pub fn nominal_size(&self, grid: Num) -> [Num; 2] {
+        match self {
+            Body::Hard(sizes) => sizes[0],
+            Body::Shape(shape) => shape.size.map(Num::from),
+            Body::Soft(soft) => {
+                let ratio = Num::ONE.clamp(soft.aspect[0], soft.aspect[1]).to_f64();
+                let width = (soft.min_area.to_f64() / ratio).sqrt() / grid.to_f64();
+                [width, width * ratio].map(|steps| Num::whole(steps.ceil() as i128) * grid)
+            }
+        }
+    }
+}
+
 impl Objective {
     /// A value as a cost, for which less is better, and a cost back to its value.
     pub fn signed(&self, value: Num) -> Num {
@@ -207,6 +233,8 @@ impl Model {
             outline_origin: Origin::default(),
             spacing: Num::ZERO,
             spacing_origin: Origin::default(),
+            dropped_spacing: None,
+            dropped_outline: None,
             layers: vec!["front".to_owned()],
             blocks: Vec::new(),
             pins: Vec::new(),
@@ -226,6 +254,11 @@ impl Model {
         self.sources.get(span.file).and_then(|source| source.text.get(span.start..span.end)).unwrap_or("")
     }
 
+    /// The line on which a span starts; `None` for one that a flag or a format implies.
+    pub(crate) fn line_of(&self, span: Span) -> Option<usize> {
+        self.sources.get(span.file).filter(|_| !span.is_empty()).map(|source| source.position(span.start).0)
+    }
+
     /// The block that a point moves with.
     pub(crate) fn owner(&self, point: Point) -> Option<BlockId> {
         match point {
@@ -237,6 +270,41 @@ impl Model {
 
     pub(crate) fn layer_of_route(&self, route: &Route) -> LayerId {
         self.blocks[self.pins[route.ends[0]].block].layer
+    }
+
+    /// The distance at which `adjacent` holds.
+    pub(crate) fn contact(&self) -> Num {
+        self.dropped_spacing.unwrap_or(self.spacing)
+    }
+
+    /// The far edge that `on_boundary` names; `None` for the layout's extent.
+    pub(crate) fn boundary(&self, axis: Axis) -> Option<Num> {
+        self.dropped_outline.unwrap_or(self.outline)[axis]
+    }
+
+    pub(crate) fn has_shapes(&self) -> bool {
+        self.blocks.iter().any(|block| matches!(block.body, Body::Shape(_)))
+    }
+
+    /// Whether every block's sides and fixed position are multiples of the grid.
+    pub(crate) fn is_on_grid(&self) -> bool {
+        self.blocks.iter().all(|block| {
+            let sizes = if let Body::Hard(sizes) = &block.body { &sizes[..] } else { &[] };
+            sizes.iter().chain(&block.at).flatten().all(|length| length.is_multiple_of(self.grid))
+        })
+    }
+
+    /// The conditions that must hold, with each `and` among them taken apart.
+    pub(crate) fn required(&self) -> impl Iterator<Item = &Condition> {
+        let mut waiting: Vec<&Condition> = self.rules.iter().rev().map(|rule| &rule.condition).collect();
+        std::iter::from_fn(move || {
+            loop {
+                match waiting.pop()? {
+                    Condition::And(parts) => waiting.extend(parts.iter().rev()),
+                    other => return Some(other),
+                }
+            }
+        })
     }
 
     /// Calls `visit` on every condition of a rule or preference, nested ones included.

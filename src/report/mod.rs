@@ -1,1 +1,130 @@
-//! Results as text, pictures and exports.
+//! Results as text, data and pictures.
+
+mod def;
+mod html;
+mod json;
+mod links;
+mod sheets;
+mod svg;
+mod text;
+mod verdict;
+mod words;
+
+use std::io::{self, Write};
+
+pub(crate) use json::{document, number};
+pub use text::{Detail, TextStyle};
+pub use verdict::{PlacedBlock, verify};
+
+use crate::check::{Measure, Verdict, Violation};
+use crate::diagnostic::printable;
+use crate::model::{Layout, Model, Num};
+use crate::solve::{Outcome, Status};
+
+/// A kind of file that a [`Report`] can write.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ReportFormat {
+    /// The result for programs, which [`read_layout`](crate::read_layout) reads back.
+    Json,
+    /// A picture with names and dimensions.
+    Svg,
+    /// A self-contained page to explore the layout.
+    Html,
+    /// A row for each block.
+    Csv,
+    /// A workbook with a sheet each for the summary, the blocks and the nets.
+    Xlsx,
+    /// DEF 5.8, whose macros are in [`ReportFormat::Lef`].
+    Def,
+    /// The blocks and their pins as LEF 5.8 macros.
+    Lef,
+    /// The answer format that belongs to the problem's format, or JSON for a `.fp` model.
+    Answer,
+}
+
+/// A model and what is known of it, ready to be shown or written.
+#[derive(Clone, Debug)]
+pub struct Report<'a> {
+    model: &'a Model,
+    layout: Option<&'a Layout>,
+    outcome: Option<&'a Outcome>,
+    /// Of a layout that came without an outcome, and so is not known to be legal.
+    verdict: Option<Verdict>,
+}
+
+impl<'a> Report<'a> {
+    /// The result of a solve of `model`.
+    pub fn of_outcome(model: &'a Model, outcome: &'a Outcome) -> Report<'a> {
+        Report { model, layout: outcome.layout.as_ref(), outcome: Some(outcome), verdict: None }
+    }
+
+    /// Any layout of `model`, with what the checker says of it.
+    pub fn of_layout(model: &'a Model, layout: &'a Layout) -> Report<'a> {
+        let fits = layout.blocks.len() == model.blocks.len() && layout.routes.len() == model.routes.len();
+        Report { model, layout: fits.then_some(layout), outcome: None, verdict: Some(verify(model, layout)) }
+    }
+
+    /// The problem alone.
+    pub fn of_model(model: &'a Model) -> Report<'a> {
+        Report { model, layout: None, outcome: None, verdict: None }
+    }
+
+    /// The report for a terminal.
+    pub fn text(&self, style: &TextStyle) -> String {
+        text::summary(self, style)
+    }
+
+    /// Whether there is enough to write this format: all but JSON, pictures and LEF need a layout, and an answer a legal one.
+    pub fn supports(&self, format: ReportFormat) -> bool {
+        match format {
+            ReportFormat::Json | ReportFormat::Svg | ReportFormat::Html => true,
+            ReportFormat::Csv | ReportFormat::Xlsx | ReportFormat::Def | ReportFormat::Lef => self.layout.is_some(),
+            ReportFormat::Answer => self.layout.is_some() && self.violations().is_empty(),
+        }
+    }
+
+    /// Writes the report as a file of this format.
+    pub fn write(&self, format: ReportFormat, out: &mut dyn Write) -> io::Result<()> {
+        let layout =
+            || self.layout.filter(|_| self.supports(format)).ok_or_else(|| io::Error::other("there is no layout"));
+        let text = match format {
+            ReportFormat::Json => json::result(self),
+            ReportFormat::Svg => svg::draw(self, svg::Setting::Alone),
+            ReportFormat::Html => html::page(self),
+            ReportFormat::Csv => return sheets::csv(self, out),
+            ReportFormat::Xlsx => return out.write_all(&sheets::xlsx(self).map_err(io::Error::other)?),
+            ReportFormat::Def => def::Design::new(self.model, layout()?)?.def(),
+            ReportFormat::Lef => def::Design::new(self.model, layout()?)?.lef(),
+            ReportFormat::Answer => {
+                crate::formats::write_answer(self.model, layout()?).unwrap_or_else(|| json::result(self))
+            }
+        };
+        out.write_all(text.as_bytes())
+    }
+
+    fn status(&self) -> Status {
+        match (self.outcome, &self.verdict) {
+            (Some(outcome), _) => outcome.status,
+            (None, Some(verdict)) if verdict.is_valid() => Status::Feasible,
+            _ => Status::Unknown,
+        }
+    }
+
+    fn objective(&self) -> Option<&[Num]> {
+        self.outcome.map_or_else(|| self.verdict.as_ref()?.objective(), |outcome| outcome.objective.as_deref())
+    }
+
+    fn bound(&self, level: usize) -> Option<Num> {
+        *self.outcome?.bound.get(level)?
+    }
+
+    fn violations(&self) -> &[Violation] {
+        self.verdict.as_ref().map_or(&[], Verdict::violations)
+    }
+
+    /// `None` unless every term has a value.
+    fn measure(&self) -> Option<Measure<'a>> {
+        self.objective().and(self.layout).map(|layout| Measure::new(self.model, layout))
+    }
+}

@@ -1,10 +1,9 @@
 //! What a caller can choose about a solve.
 
 use std::num::NonZeroUsize;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use crate::cnf::{AtMostOne, Encoding};
-use crate::milp::Formulation;
+use crate::export::EncodingOptions;
 use crate::model::Layout;
 use crate::race::Cancel;
 
@@ -21,20 +20,6 @@ pub enum Engine {
     Milp,
     /// Heuristics alone.
     Search,
-}
-
-/// How a model becomes a formula. `None` leaves the choice to the compiler.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct EncodingOptions {
-    /// How CNF states positions.
-    pub encoding: Option<Encoding>,
-    /// How CNF states that at most one literal holds.
-    pub at_most_one: Option<AtMostOne>,
-    /// How a MILP states that blocks do not overlap.
-    pub formulation: Option<Formulation>,
-    /// Leaves out symmetry breaking, coarser grids and the like, which never change the optimum.
-    pub no_reductions: bool,
 }
 
 /// The settings of [`solve`](crate::solve()).
@@ -74,5 +59,12 @@ impl Default for SolveOptions {
             solver_command: None,
             cancel: Cancel::new(),
         }
+    }
+}
+
+impl SolveOptions {
+    pub(super) fn deadline(&self, started: Instant) -> Instant {
+        const TEN_YEARS: Duration = Duration::from_secs(10 * 365 * 86_400);
+        started + self.time_limit.min(TEN_YEARS)
     }
 }

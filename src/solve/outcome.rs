@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Error};
 use crate::model::{Layout, Model, Num};
 use crate::race::Standing;
 
@@ -63,4 +63,30 @@ pub struct Outcome {
     pub history: Vec<Progress>,
     /// What the user should know, such as why an engine could not run.
     pub notes: Vec<Diagnostic>,
+    /// How an outside solver failed. The rest of the outcome is what was known until then.
+    pub failure: Option<Error>,
+}
+
+impl Outcome {
+    pub(crate) fn of(model: &Model, standing: Standing, elapsed: Duration, idle_engine: &str) -> Outcome {
+        let Progress { objective, bound, .. } = Progress::of(model, &standing, elapsed);
+        let (status, engine) = match (&standing.best, standing.refuted_by) {
+            (Some(best), _) => (if standing.is_optimal() { Status::Optimal } else { Status::Feasible }, best.engine),
+            (None, Some(engine)) => (Status::Infeasible, engine),
+            (None, None) => (Status::Unknown, idle_engine),
+        };
+        let bound = if status == Status::Infeasible { vec![None; bound.len()] } else { bound };
+        let layout = standing.best.map(|best| best.layout.clone());
+        Outcome {
+            status,
+            layout,
+            objective,
+            bound,
+            engine: engine.to_owned(),
+            elapsed,
+            history: Vec::new(),
+            notes: Vec::new(),
+            failure: None,
+        }
+    }
 }

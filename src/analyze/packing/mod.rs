@@ -1,1 +1,19 @@
-//! Models that only pack rectangles.
+//! Pure packing: the integer instance behind a model, its reductions and its bounds.
+
+mod bounds;
+mod cutting;
+mod frontier;
+mod instance;
+mod problem;
+mod reduce;
+mod scales;
+mod sums;
+
+pub(crate) use bounds::{StripBound, round_up};
+pub(crate) use cutting::Cutting;
+pub(crate) use frontier::{Frontier, Strip};
+pub(crate) use instance::{Instance, Kind, Piece, Size, area, extent, fits, transposed};
+pub(crate) use problem::{Goal, Problem};
+pub(crate) use reduce::Reduced;
+pub(crate) use scales::{Function, Scale, best_scales, overflows};
+pub(crate) use sums::Sums;

@@ -3,10 +3,11 @@
 mod annealing;
 mod packing;
 mod routing;
+mod runs;
 
 use std::sync::Arc;
 
-use super::EncodingOptions;
+use crate::export::EncodingOptions;
 use crate::model::Model;
 use crate::race::Turn;
 
@@ -31,6 +32,6 @@ pub(crate) trait Plan: Send {
 }
 
 /// The plan that suits the model's structure.
-pub(crate) fn choose(model: &Arc<Model>) -> Option<Box<dyn Plan>> {
-    routing::plan(model).or_else(|| packing::plan(model)).or_else(|| annealing::plan(model))
+pub(crate) fn choose(model: &Arc<Model>) -> Box<dyn Plan> {
+    routing::plan(model).or_else(|| packing::plan(model)).unwrap_or_else(|| annealing::plan(model))
 }

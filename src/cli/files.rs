@@ -1,0 +1,88 @@
+//! The files of one command. It remembers each, so that no output overwrites an input or another output.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+
+use fplan::{Diagnostic, Input, Layout, LoadOptions, Model};
+
+use super::args::ModelArgs;
+use super::console::Console;
+use super::destination::{Destination, Identity};
+use super::failure::Failure;
+
+pub struct Files {
+    pub console: Console,
+    read: Vec<Identity>,
+    written: Vec<Identity>,
+    has_read_standard_input: bool,
+}
+
+pub fn cannot_read(path: &Path, error: &io::Error) -> Failure {
+    Failure::io(format_args!("read `{}`", path.display()), error)
+}
+
+impl Files {
+    pub fn new(console: Console) -> Files {
+        Files { console, read: Vec::new(), written: Vec::new(), has_read_standard_input: false }
+    }
+
+    pub fn open(&mut self, path: &Path) -> io::Result<Box<dyn BufRead>> {
+        if path != Path::new("-") {
+            let file = File::open(path)?;
+            self.read.extend(Identity::of(&file.metadata()?));
+            return Ok(Box::new(BufReader::new(file)));
+        }
+        if std::mem::replace(&mut self.has_read_standard_input, true) {
+            return Err(io::Error::other("standard input can stand for one file only"));
+        }
+        self.read.extend(Identity::of_stream(io::stdin()));
+        Ok(Box::new(io::stdin().lock()))
+    }
+
+    fn slurp(&mut self, path: &Path) -> io::Result<Input> {
+        let mut bytes = Vec::new();
+        self.open(path)?.take(Input::MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        Ok(Input::new(if path == Path::new("-") { "<stdin>".into() } else { path.to_string_lossy() }, bytes))
+    }
+
+    pub fn input(&mut self, path: &Path) -> Result<Input, Failure> {
+        self.slurp(path).map_err(|error| cannot_read(path, &error))
+    }
+
+    pub fn model(&mut self, args: &ModelArgs) -> Result<Model, Failure> {
+        let mut options = LoadOptions::default();
+        options.defines.clone_from(&args.defines);
+        (options.rotate, options.outline, options.whitespace) = (args.rotate, args.outline, args.whitespace);
+        let input = self.input(&args.model)?;
+        let parsed = fplan::parse(&input, &options, |extension| {
+            let [lower, upper] =
+                [extension.to_owned(), extension.to_uppercase()].map(|own| args.model.with_extension(own));
+            self.slurp(if !lower.exists() && upper.exists() { &upper } else { &lower })
+        })?;
+        self.console.warnings(&parsed.warnings);
+        Ok(parsed.model)
+    }
+
+    pub fn layout(&mut self, model: &Model, path: &Path) -> Result<Layout, Failure> {
+        let (layout, warnings) = fplan::read_layout(model, &self.input(path)?)?;
+        self.console.warnings(&warnings);
+        Ok(layout)
+    }
+
+    /// Call this after every input has been opened.
+    pub fn destination(&mut self, path: &Path) -> Result<Destination, Failure> {
+        let destination = Destination::new(path)?;
+        if let Some(identity) = &destination.identity {
+            let clash = [(&self.read, "an input"), (&self.written, "another output")]
+                .into_iter()
+                .find(|(all, _)| all.contains(identity));
+            if let Some((_, role)) = clash {
+                let message = format!("`{}` would overwrite {role} of this command", path.display());
+                return Err(Failure::input(Diagnostic::error(message).help("write to another name")));
+            }
+            self.written.push(identity.clone());
+        }
+        Ok(destination)
+    }
+}

@@ -1,0 +1,58 @@
+//! Arguments, files, progress and exit codes, over the library's public API.
+
+mod args;
+mod commands;
+mod console;
+mod destination;
+mod failure;
+mod files;
+mod help;
+mod lsp;
+mod outputs;
+mod progress;
+mod signals;
+mod solve;
+mod values;
+
+use std::time::Instant;
+
+use clap::Parser;
+
+use args::{Cli, Command};
+use console::Console;
+use failure::{Exit, Failure};
+
+/// Runs the command line, and leaves nothing unflushed.
+pub fn run() -> Exit {
+    let started = Instant::now();
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(request) => return answer_usage(&request),
+    };
+    let console = Console::new(&cli.display);
+    let files = &mut files::Files::new(console);
+    let ended = match cli.command {
+        Command::Solve(args) => solve::solve(&args, files, started),
+        Command::Explain(args) => solve::explain(&args, files, started),
+        Command::Check(args) => commands::check(&args, files),
+        Command::Compile(args) => commands::compile(&args, files),
+        Command::Decode(args) => commands::decode(&args, files),
+        Command::Verify(args) => commands::verify(&args, files),
+        Command::Render(args) => commands::render(&args, files),
+        Command::Best(args) => commands::best(&args, files),
+        Command::Import(args) => commands::import(&args, files),
+        Command::Fmt(args) => commands::fmt(&args, console),
+        Command::Lsp { .. } => lsp::serve(),
+        Command::Completions { shell } => commands::completions(shell, console),
+    };
+    ended.unwrap_or_else(|failure| console.fail(&failure))
+}
+
+/// Prints help, the version, or what is wrong with the arguments.
+fn answer_usage(request: &clap::Error) -> Exit {
+    match request.print() {
+        _ if request.use_stderr() => Exit::BadUsage,
+        Ok(()) => Exit::Done,
+        Err(error) => Console::default().fail(&Failure::io("write to standard output", &error)),
+    }
+}

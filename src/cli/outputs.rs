@@ -1,0 +1,88 @@
+//! The files that a result is written to, found writable before the work begins.
+
+use std::path::{Path, PathBuf};
+
+use fplan::{Diagnostic, Report, ReportFormat};
+
+use super::args::ResultArgs;
+use super::console::Console;
+use super::destination::Destination;
+use super::failure::{Exit, Failure};
+use super::files::Files;
+
+const FORMATS: [(&str, ReportFormat); 7] = [
+    ("json", ReportFormat::Json),
+    ("svg", ReportFormat::Svg),
+    ("html", ReportFormat::Html),
+    ("htm", ReportFormat::Html),
+    ("csv", ReportFormat::Csv),
+    ("xlsx", ReportFormat::Xlsx),
+    ("def", ReportFormat::Def),
+];
+
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+pub struct Outputs {
+    files: Vec<(Destination, ReportFormat)>,
+    json: bool,
+    console: Console,
+}
+
+impl Outputs {
+    pub fn of_result(args: &ResultArgs, files: &mut Files) -> Result<Outputs, Failure> {
+        let mut outputs = Outputs { json: args.json, ..Outputs::new(&args.outputs, files)? };
+        if let Some(path) = &args.answer {
+            outputs.files.push((files.destination(path)?, ReportFormat::Answer));
+        }
+        Ok(outputs)
+    }
+
+    pub fn new(paths: &[PathBuf], files: &mut Files) -> Result<Outputs, Failure> {
+        let mut outputs = Outputs { files: Vec::new(), json: false, console: files.console };
+        for path in paths {
+            let Some(&(_, format)) = FORMATS.iter().find(|(own, _)| *own == extension(path)) else {
+                let message = format!("the format of `{}` is not known from its extension", path.display());
+                return Err(Failure::usage(message, "end the name in .json, .svg, .html, .csv, .xlsx or .def"));
+            };
+            outputs.files.push((files.destination(path)?, format));
+            if format == ReportFormat::Def {
+                outputs.files.push((files.destination(&path.with_extension("lef"))?, ReportFormat::Lef));
+            }
+        }
+        Ok(outputs)
+    }
+
+    /// Writes every file that it can, whatever happens to the others, and says whether all went well.
+    pub fn write(&self, report: &Report, keep_without_layout: bool) -> bool {
+        let write = |(destination, format): &(Destination, ReportFormat)| {
+            // A run that found nothing must not replace the layout of an earlier one.
+            let would_lose = keep_without_layout
+                && !report.supports(ReportFormat::Csv)
+                && destination.is_file()
+                && destination.path().exists();
+            if would_lose || !report.supports(*format) {
+                let message = format!("`{}` is not written, because there is no layout", destination.path().display());
+                self.console.warnings(&[Diagnostic::warning(message)]);
+                return keep_without_layout;
+            }
+            destination
+                .write(|out| Ok(report.write(*format, out)))
+                .map_err(|failure| self.console.fail(&failure))
+                .is_ok()
+        };
+        self.files.iter().filter(|file| !write(file)).count() == 0
+    }
+
+    /// Writes the files and prints the result. A failure of either does not stop the other.
+    pub fn deliver(&self, report: &Report, exit: Exit) -> Result<Exit, Failure> {
+        let all_written = self.write(report, true);
+        if self.json {
+            Destination::new(Path::new("-"))?.write(|out| Ok(report.write(ReportFormat::Json, out)))?;
+        } else {
+            self.console.print(&report.text(&self.console.style()))?;
+        }
+        Ok(if all_written { exit } else { Exit::BadInput })
+    }
+}

@@ -1,0 +1,104 @@
+//! The commands that run against the clock.
+
+use std::fs;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use fplan::{Diagnostic, Model, Outcome, Report, SolveOptions, Status};
+
+use super::args::{EffortArgs, ExplainArgs, SolveArgs};
+use super::destination::Destination;
+use super::failure::{Exit, Failure};
+use super::files::Files;
+use super::outputs::Outputs;
+use super::progress::Ticker;
+use super::signals;
+
+/// How long `solve` goes on to explain an impossible model, unless the proof itself took longer.
+const EXPLAINING: Duration = Duration::from_secs(2);
+
+fn options(effort: &EffortArgs, started: Instant) -> SolveOptions {
+    let mut options = effort.options();
+    options.time_limit = effort.time_limit.saturating_sub(started.elapsed());
+    options.cancel = signals::cancel_on_signal();
+    options
+}
+
+pub fn solve(args: &SolveArgs, files: &mut Files, started: Instant) -> Result<Exit, Failure> {
+    let console = files.console;
+    let model = files.model(&args.model)?;
+    let start = args.start.as_ref().map(|path| files.layout(&model, path)).transpose()?;
+    let outputs = Outputs::of_result(&args.result, files)?;
+    let proof = args.proof.as_ref().map(|folder| proof_files(folder, files)).transpose()?;
+    let mut options = options(&args.effort, started);
+    (options.engine, options.encodings, options.first) = (args.engine.into(), args.encodings.options(), args.first);
+    (options.start, options.solver_command) = (start, args.solver_cmd.clone());
+    let mut ticker = Ticker::new(console);
+    let outcome = fplan::solve_with_progress(&model, &options, |progress| ticker.show(&model, progress))?;
+    drop(ticker);
+    console.warnings(&outcome.notes);
+    let mut exit = outputs.deliver(&Report::of_outcome(&model, &outcome), outcome.status.into())?;
+    if let Some(failure) = &outcome.failure {
+        exit = console.fail(&failure.clone().into());
+    }
+    options.time_limit = args.effort.time_limit.saturating_sub(started.elapsed());
+    if let Some(proof) = proof {
+        write_proof(&model, &outcome, &options, &proof, files)?;
+    }
+    if outcome.status == Status::Infeasible && !console.quiet {
+        let left = args.effort.time_limit.saturating_sub(started.elapsed());
+        options.time_limit =
+            left.min(if args.result.json { Duration::from_millis(100) } else { EXPLAINING.max(2 * outcome.elapsed) });
+        fplan::explain_infeasible(&model, &options).diagnostics(&model).iter().for_each(|part| console.show(part));
+    }
+    Ok(exit)
+}
+
+fn proof_files(folder: &Path, files: &mut Files) -> Result<std::path::PathBuf, Failure> {
+    fs::create_dir_all(folder)
+        .map_err(|error| Failure::io(format_args!("make the folder `{}`", folder.display()), &error))?;
+    Destination::new(&folder.join("README.txt")).and_then(|_| files.destination(&folder.join(".probe")))?;
+    Ok(folder.to_owned())
+}
+
+fn write_proof(
+    model: &Model,
+    outcome: &Outcome,
+    options: &SolveOptions,
+    folder: &Path,
+    files: &mut Files,
+) -> Result<(), Failure> {
+    let scratch = tempfile::Builder::new().prefix(".fplan-").tempdir_in(folder);
+    let scratch = scratch.map_err(|error| Failure::io(format_args!("write in `{}`", folder.display()), &error))?;
+    match fplan::certify(model, outcome, options, scratch.path())? {
+        Some(names) => names.iter().try_for_each(|name| {
+            let destination = files.destination(&folder.join(name))?;
+            let moved = fs::rename(scratch.path().join(name), destination.path());
+            moved.map_err(|error| Failure::io(format_args!("write `{}`", destination.path().display()), &error))
+        }),
+        None => {
+            let proved = matches!(outcome.status, Status::Optimal | Status::Infeasible);
+            let cause = if proved { "it was not complete within the time limit" } else { "nothing was proved" };
+            files.console.show(
+                &Diagnostic::warning(format!("no proof is written, because {cause}")).help("raise `--time-limit`"),
+            );
+            Ok(())
+        }
+    }
+}
+
+pub fn explain(args: &ExplainArgs, files: &mut Files, started: Instant) -> Result<Exit, Failure> {
+    let (console, model) = (files.console, files.model(&args.model)?);
+    let explanation = fplan::explain(&model, &options(&args.effort, started))?;
+    if args.json {
+        console.print(&explanation.to_json(&model))?;
+    } else {
+        console.print(match explanation.status {
+            Status::Infeasible => "Infeasible: there is no layout\n",
+            Status::Unknown => "Unknown: neither a layout nor a proof was found within the limit\n",
+            Status::Optimal | Status::Feasible => "The model has a layout, so nothing is in conflict\n",
+        })?;
+        console.print_diagnostics(explanation.diagnostics(&model).into_iter())?;
+    }
+    Ok(explanation.status.into())
+}

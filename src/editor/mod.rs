@@ -1,1 +1,0 @@
-//! What an editor asks of a model's text.

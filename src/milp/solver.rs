@@ -1,0 +1,110 @@
+//! HiGHS, with the callbacks that the `highs` crate does not wrap.
+
+use std::ffi::{c_char, c_int, c_void};
+
+use highs::{HighsModelStatus, RowProblem, Sense};
+use highs_sys::{HighsCallbackDataIn, HighsCallbackDataOut};
+
+use super::program::Program;
+use crate::race::Turn;
+
+pub(crate) enum Event<'a> {
+    Solution(&'a [f64]),
+    /// No solution costs less, up to the solver's tolerances.
+    Bound(f64),
+}
+
+pub(crate) enum End {
+    Optimal(Vec<f64>),
+    Infeasible,
+    Stopped,
+}
+
+struct Listener<'a> {
+    turn: &'a Turn,
+    /// Returns whether to go on.
+    hear: &'a mut dyn FnMut(Event) -> bool,
+    stopping: bool,
+}
+
+unsafe extern "C" fn callback(
+    kind: c_int,
+    _: *const c_char,
+    state: *const HighsCallbackDataOut,
+    reply: *mut HighsCallbackDataIn,
+    listener: *mut c_void,
+) {
+    // SAFETY: HiGHS passes back the listener that `Program::solve` keeps alive, on the thread that called it, with
+    // pointers that are null or valid for this call.
+    let (listener, state, reply) = unsafe { (&mut *listener.cast::<Listener>(), state.as_ref(), reply.as_mut()) };
+    let event = match state {
+        Some(state) if kind == highs_sys::kHighsCallbackMipImprovingSolution && !state.mip_solution.is_null() => {
+            // SAFETY: the solution has the length that is stated beside it.
+            Some(Event::Solution(unsafe {
+                std::slice::from_raw_parts(state.mip_solution, state.mip_solution_size as usize)
+            }))
+        }
+        Some(state) if kind == highs_sys::kHighsCallbackMipInterrupt => Some(Event::Bound(state.mip_dual_bound)),
+        _ => None,
+    };
+    listener.stopping |= event.is_some_and(|event| !(listener.hear)(event)) || listener.turn.is_over();
+    if let Some(reply) = reply.filter(|_| kind != highs_sys::kHighsCallbackMipImprovingSolution) {
+        reply.user_interrupt = listener.stopping.into();
+    }
+}
+
+impl Program {
+    pub fn solve_linear(&self, turn: &Turn) -> Option<Vec<f64>> {
+        if let End::Optimal(values) = self.solve(turn, &[], &mut |_| true) { Some(values) } else { None }
+    }
+
+    /// Solves to a gap of zero, from the values of some columns in `start`.
+    pub fn solve(&self, turn: &Turn, start: &[(usize, f64)], hear: &mut dyn FnMut(Event) -> bool) -> End {
+        let mut problem = RowProblem::default();
+        let add = |column: &super::program::Column| {
+            problem.add_column_with_integrality(column.cost, column.limits[0]..=column.limits[1], column.is_integer)
+        };
+        let columns: Vec<_> = self.columns.iter().map(add).collect();
+        for (terms, [low, high]) in self.rows() {
+            problem.add_row(low..=high, terms.iter().map(|&(column, factor)| (columns[column], factor)));
+        }
+        let Ok(mut model) = problem.try_optimise(Sense::Minimise) else { return End::Stopped };
+        model.make_quiet();
+        model.set_option("threads", 1);
+        model.set_option("mip_rel_gap", 0.0);
+        model.set_option("mip_abs_gap", 0.0);
+        model.set_option("time_limit", turn.remaining().as_secs_f64().max(1e-3));
+        model.set_option("random_seed", (turn.seed % (1 << 31)) as i32);
+        if self.columns.iter().all(|column| !column.is_integer) {
+            model.set_option("presolve", "off");
+        }
+        let mut listener = Listener { turn, hear, stopping: false };
+        let (indices, values): (Vec<c_int>, Vec<f64>) =
+            start.iter().map(|&(column, value)| (column as c_int, value)).unzip();
+        // SAFETY: the pointer is that of a live model, the listener outlives the solve, and the arrays have one length.
+        unsafe {
+            use highs_sys::{
+                kHighsCallbackMipImprovingSolution, kHighsCallbackMipInterrupt, kHighsCallbackSimplexInterrupt,
+            };
+            highs_sys::Highs_setCallback(model.as_mut_ptr(), Some(callback), (&raw mut listener).cast());
+            for kind in [kHighsCallbackMipImprovingSolution, kHighsCallbackMipInterrupt, kHighsCallbackSimplexInterrupt]
+            {
+                highs_sys::Highs_startCallback(model.as_mut_ptr(), kind);
+            }
+            if !start.is_empty() {
+                highs_sys::Highs_setSparseSolution(
+                    model.as_mut_ptr(),
+                    start.len() as c_int,
+                    indices.as_ptr(),
+                    values.as_ptr(),
+                );
+            }
+        }
+        match model.try_solve().map(|solved| (solved.status(), solved)) {
+            Ok(_) if listener.stopping => End::Stopped,
+            Ok((HighsModelStatus::Optimal, solved)) => End::Optimal(solved.get_solution().columns().to_vec()),
+            Ok((HighsModelStatus::Infeasible, _)) => End::Infeasible,
+            _ => End::Stopped,
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! HiGHS on the big-M or grid formulation.
+//!
+//! Its floats only suggest layouts, which are put on the grid and checked. An optimum that exists only within its
+//! tolerances is cut off, and the solve goes on.
+
+use super::{Bout, Finish};
+use crate::check::check;
+use crate::diagnostic::Diagnostic;
+use crate::export::linearize;
+use crate::milp::solver::{End, Event};
+use crate::model::Num;
+
+/// With more steps than this in a row, floats cannot tell one from the next, and no bound is claimed.
+const MOST_STEPS: f64 = 1e10;
+/// The same for integer columns, whose tolerance is absolute.
+const MOST_INTEGER_STEPS: f64 = 1e8;
+
+pub(super) fn optimize(bout: &Bout) -> Finish {
+    run(bout).unwrap_or_else(Finish::Refused)
+}
+
+fn run(bout: &Bout) -> Result<Finish, Diagnostic> {
+    let (turn, model, question) = (bout.turn, bout.turn.model(), &bout.question);
+    let (lowered, mut milp) =
+        linearize(model, question, bout.encodings.linear_form(model, &question.frame)?, &|| turn.is_over())?;
+    let (constant, step) =
+        (lowered.cost.constant, Some(lowered.cost.step()).filter(|step| step.is_positive()).unwrap_or(Num::ONE));
+    // The solver sees the cost without its constant, in a unit that keeps its coefficients near 1.
+    milp.program.columns[0].cost = 0.0;
+    let heaviest = milp.program.columns.iter().map(|column| column.cost.abs()).fold(0.0, f64::max);
+    let unit = if milp.is_continuous { heaviest / 64.0 } else { 0.0 }.max(step.to_f64());
+    milp.program.columns.iter_mut().for_each(|column| column.cost /= unit);
+    let (scaled, fine) = (|cost: Num| (cost - constant).to_f64() / unit, step.to_f64() / unit);
+    let is_trusted = milp.steps <= if milp.is_continuous { MOST_STEPS } else { MOST_INTEGER_STEPS } && fine > 1e-9;
+    let objective: Vec<(usize, f64)> =
+        milp.program.columns.iter().map(|column| column.cost).enumerate().filter(|(_, cost)| *cost != 0.0).collect();
+    let start = turn.race.best().map_or(Vec::new(), |best| {
+        let hints = lowered.hints(&question.frame.symmetry.canonical(model, &best.layout)).into_iter();
+        hints
+            .map(|(var, value)| (milp.column(var), value))
+            .filter(|((column, _), _)| milp.is_binary[*column])
+            .map(|((column, _), value)| (column, value as f64))
+            .collect()
+    });
+    while !bout.is_over() {
+        if let Some(rival) = bout.rival().filter(|_| !objective.is_empty()) {
+            milp.program.row(objective.iter().copied(), [f64::NEG_INFINITY, scaled(rival) + (fine / 2.0).max(1e-5)]);
+        }
+        let layout_of = |columns: &[f64]| lowered.layout(model, &milp.values(columns));
+        let mut raised = f64::NEG_INFINITY;
+        let end = milp.program.solve(turn, &start, &mut |event| {
+            match event {
+                Event::Solution(columns) => {
+                    _ = columns.len() == milp.program.columns.len() && bout.offer(layout_of(columns))
+                }
+                Event::Bound(bound) if is_trusted && bound.is_finite() && bound > raised => {
+                    raised = bound;
+                    bout.raise(
+                        constant + step * Num::whole(((bound - 1e-4 - 1e-6 * bound.abs()) / fine).ceil() as i128),
+                    );
+                }
+                Event::Bound(_) => {}
+            }
+            true
+        });
+        let columns = match end {
+            End::Optimal(columns) => columns,
+            End::Infeasible if is_trusted => return Ok(Finish::Exhausted),
+            End::Stopped if turn.is_over() => break,
+            _ => return Err(too_fine()),
+        };
+        let value: f64 = objective.iter().map(|&(column, cost)| cost * columns[column]).sum();
+        let is_met = || bout.rival().is_some_and(|rival| scaled(rival) - value < (fine / 2.0).max(1e-11 * value.abs()));
+        bout.offer(layout_of(&columns));
+        if !is_met() && !turn.is_over() {
+            match milp.with_binaries_fixed(&columns, turn) {
+                Some(exact) if check(model, &layout_of(&exact)).is_valid() => _ = bout.offer(layout_of(&exact)),
+                Some(_) => return Err(too_fine()),
+                None => {}
+            }
+        }
+        if is_met() {
+            return if is_trusted { Ok(Finish::Exhausted) } else { Err(too_fine()) };
+        }
+        let binaries = || {
+            (1..columns.len())
+                .filter(|&column| milp.is_binary[column])
+                .map(|column| (column, if columns[column] > 0.5 { 1.0 } else { -1.0 }))
+        };
+        let set = binaries().filter(|&(_, sign)| sign > 0.0).count() as f64;
+        let others: Vec<(usize, f64)> = binaries().chain([(0, 1.0)]).collect();
+        milp.program.row(others, [f64::NEG_INFINITY, set]);
+    }
+    Ok(Finish::Stopped)
+}
+
+fn too_fine() -> Diagnostic {
+    Diagnostic::error("the MILP solver's floats cannot resolve this model's grid, so it proves nothing")
+        .help("use a coarser `grid`, or `--engine sat`")
+}

@@ -1,0 +1,261 @@
+//! A minimal set of statements that cannot hold together.
+//!
+//! Runs of statements are dropped for as long as the rest stays impossible, with shorter runs in each pass.
+
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+use super::{Engine, SolveOptions, Status, solve};
+use crate::analyze::plain_obstacle;
+use crate::diagnostic::{Diagnostic, Error};
+use crate::model::{Model, Num, Origin};
+
+/// How much finer the grid is on which the model is tried again. Halves, fifths and tenths are among its steps.
+const FINER: i128 = 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Statement {
+    Outline,
+    Spacing,
+    Keepout(usize),
+    Position(usize),
+    Route(usize),
+    Rule(usize),
+}
+
+impl Statement {
+    /// In the order in which they are dropped. The outline comes last, as it keeps the other questions small.
+    fn all(model: &Model) -> Vec<Statement> {
+        let fixed = (0..model.blocks.len()).filter(|&block| model.blocks[block].at.is_some());
+        let rules = (0..model.rules.len()).map(Statement::Rule).chain((0..model.routes.len()).map(Statement::Route));
+        let settings = [
+            (!model.spacing.is_zero()).then_some(Statement::Spacing),
+            (model.outline != [None; 2]).then_some(Statement::Outline),
+        ];
+        rules
+            .chain((0..model.keepouts.len()).map(Statement::Keepout))
+            .chain(fixed.map(Statement::Position))
+            .chain(settings.into_iter().flatten())
+            .collect()
+    }
+
+    fn origin(self, model: &Model) -> &Origin {
+        match self {
+            Statement::Outline => &model.outline_origin,
+            Statement::Spacing => &model.spacing_origin,
+            Statement::Keepout(index) => &model.keepouts[index].origin,
+            Statement::Position(block) => &model.blocks[block].origin,
+            Statement::Route(index) => &model.routes[index].origin,
+            Statement::Rule(index) => &model.rules[index].origin,
+        }
+    }
+
+    fn text(self, model: &Model) -> String {
+        let [width, height] = model.outline.map(|side| side.map_or("auto".to_owned(), |side| side.to_string()));
+        match model.text_of(self.origin(model).span) {
+            "" => format!("outline {width} x {height}"),
+            text => text.split_whitespace().collect::<Vec<_>>().join(" "),
+        }
+    }
+}
+
+/// The model with only these statements and no objective. Every term keeps its meaning.
+fn relaxed(model: &Model, kept: &[Statement]) -> Model {
+    let mut part =
+        Model { objectives: Vec::new(), rules: Vec::new(), keepouts: Vec::new(), routes: Vec::new(), ..model.clone() };
+    part.blocks.iter_mut().for_each(|block| block.at = None);
+    (part.outline, part.spacing) = ([None; 2], Num::ZERO);
+    (part.dropped_outline, part.dropped_spacing) = (Some(model.outline), Some(model.spacing));
+    for &statement in kept {
+        match statement {
+            Statement::Outline => part.outline = model.outline,
+            Statement::Spacing => part.spacing = model.spacing,
+            Statement::Keepout(index) => part.keepouts.push(model.keepouts[index].clone()),
+            Statement::Position(block) => part.blocks[block].at = model.blocks[block].at,
+            Statement::Route(index) => part.routes.push(model.routes[index].clone()),
+            Statement::Rule(index) => part.rules.push(model.rules[index].clone()),
+        }
+    }
+    part
+}
+
+/// Why a model has no layout, if it has none.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// `Infeasible` if there is a conflict, `Feasible` if there is a layout, and else `Unknown`.
+    pub status: Status,
+    /// Whether dropping any one statement of the conflict is known to make the rest possible.
+    pub is_minimal: bool,
+    /// A finer grid on which the model has a layout.
+    pub finer_grid: Option<Num>,
+    conflict: Vec<Statement>,
+    cause: Option<Diagnostic>,
+}
+
+/// Finds a layout, or a minimal set of statements that cannot hold together.
+///
+/// ```
+/// use fplan::{Model, SolveOptions, explain};
+/// let model: Model = "block a 2 x 2\nblock b 2 x 2\nrequire left_of(a, b)\nrequire a.y == 0\nrequire b.x < 2".parse()?;
+/// let conflict = explain(&model, &SolveOptions::default())?;
+/// assert_eq!(conflict.statements(&model).iter().map(|(line, _)| *line).collect::<Vec<_>>(), [Some(3), Some(5)]);
+/// # Ok::<(), fplan::Error>(())
+/// ```
+pub fn explain(model: &Model, options: &SolveOptions) -> Result<Explanation, Error> {
+    let deadline = options.deadline(Instant::now());
+    let status = match solve(&relaxed(model, &Statement::all(model)), &asking(options, options.time_limit))?.status {
+        Status::Infeasible => {
+            return Ok(explain_infeasible(model, &asking(options, deadline.saturating_duration_since(Instant::now()))));
+        }
+        Status::Unknown => Status::Unknown,
+        Status::Optimal | Status::Feasible => Status::Feasible,
+    };
+    Ok(Explanation { status, is_minimal: true, finer_grid: None, conflict: Vec::new(), cause: None })
+}
+
+fn asking(options: &SolveOptions, time_limit: Duration) -> SolveOptions {
+    let (threads, seed, cancel) = (options.threads, options.seed, options.cancel.clone());
+    SolveOptions { engine: Engine::Auto, time_limit, threads, seed, cancel, first: true, ..SolveOptions::default() }
+}
+
+/// Like [`explain`], for a model that a solve has already proved to have no layout.
+pub fn explain_infeasible(model: &Model, options: &SolveOptions) -> Explanation {
+    let deadline = options.deadline(Instant::now());
+    let left = || {
+        Some(deadline.saturating_duration_since(Instant::now()))
+            .filter(|left| !left.is_zero() && !options.cancel.is_cancelled())
+    };
+    let status_of = |part: &Model, share: u32| {
+        left()
+            .and_then(|left| solve(part, &asking(options, left / share)).ok())
+            .map_or(Status::Unknown, |outcome| outcome.status)
+    };
+    let mut conflict = Statement::all(model);
+    let (mut run, mut is_minimal) = (conflict.len(), false);
+    while !is_minimal && left().is_some() {
+        run = run.div_ceil(2).max(1);
+        let (mut start, mut is_decided) = (0, true);
+        while start < conflict.len() && left().is_some() {
+            let rest = [&conflict[..start], &conflict[conflict.len().min(start + run)..]].concat();
+            match status_of(&relaxed(model, &rest), if run == 1 { 4 } else { 16 }) {
+                Status::Infeasible => conflict = rest,
+                status => (start, is_decided) = (start + run, is_decided && status != Status::Unknown),
+            }
+        }
+        is_minimal = run == 1 && is_decided && start >= conflict.len();
+        if run == 1 {
+            break;
+        }
+    }
+    let cause = plain_obstacle(&relaxed(model, &conflict));
+    let grid = model.grid / Num::whole(FINER);
+    let has_layout = |kept: &[Statement]| status_of(&Model { grid, ..relaxed(model, kept) }, 8) == Status::Optimal;
+    let finer_grid = (cause.is_none() && has_layout(&conflict) && has_layout(&Statement::all(model))).then_some(grid);
+    conflict.sort_by_key(|statement| statement.origin(model).span);
+    Explanation { status: Status::Infeasible, is_minimal, finer_grid, conflict, cause }
+}
+
+impl Explanation {
+    /// The line and the text of each statement in conflict. One that a flag or a format implies has no line.
+    pub fn statements(&self, model: &Model) -> Vec<(Option<usize>, String)> {
+        self.conflict
+            .iter()
+            .map(|statement| (model.line_of(statement.origin(model).span), statement.text(model)))
+            .collect()
+    }
+
+    /// The explanation as `explain --json` prints it.
+    pub fn to_json(&self, model: &Model) -> String {
+        let entries = self.statements(model).into_iter().zip(&self.conflict).map(|((line, text), statement)| {
+            json!({"line": line, "text": text, "loop": statement.origin(model).loop_values.as_deref()})
+        });
+        crate::report::document(&[
+            ("status", crate::export::recipe::word(self.status).into()),
+            ("conflict", entries.collect::<Value>()),
+            ("minimal", self.is_minimal.into()),
+            ("cause", self.cause.as_ref().map(Diagnostic::message).into()),
+            ("finer_grid", self.finer_grid.map(crate::report::number).into()),
+        ])
+    }
+
+    /// Any simple cause in plain words, and the conflict underlined in the source.
+    pub fn diagnostics(&self, model: &Model) -> Vec<Diagnostic> {
+        const MOST_SHOWN: usize = 40;
+        if self.status != Status::Infeasible {
+            return Vec::new();
+        }
+        let mut conflict = Diagnostic::error(match self.conflict.len() {
+            0 if self.is_minimal => "the blocks themselves have no legal size or place on the grid".to_owned(),
+            0 => "the model has no layout".to_owned(),
+            1 => "this statement cannot hold".to_owned(),
+            count => format!("these {count} statements cannot hold together"),
+        });
+        for same in self.conflict.chunk_by(|a, b| a.origin(model).span == b.origin(model).span).take(MOST_SHOWN) {
+            let (statement, origin) = (same[0], same[0].origin(model));
+            let values: Vec<&str> =
+                same.iter().filter_map(|own| own.origin(model).loop_values.as_deref()).take(MOST_SHOWN).collect();
+            let span = if let Statement::Position(block) = statement {
+                model.blocks[block].at_origin.span
+            } else {
+                origin.span
+            };
+            if span.is_empty() {
+                conflict.message += &format!(", counting `{}`", statement.text(model));
+            } else {
+                conflict = conflict.at(
+                    &model.sources,
+                    span,
+                    if values.is_empty() { String::new() } else { format!("with {}", values.join("; ")) },
+                );
+            }
+        }
+        let advice = match (self.finer_grid, self.is_minimal) {
+            (Some(grid), _) => {
+                format!("only the grid of {} is to blame: with `grid {grid}` the model has a layout", model.grid)
+            }
+            (None, true) => "dropping any one of them makes the rest possible".to_owned(),
+            (None, false) => {
+                "time ran out, so this set may not be minimal; give `fplan explain` a longer `--time-limit`".to_owned()
+            }
+        };
+        self.cause.iter().cloned().chain([conflict.help(advice)]).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::load::from_text;
+    use crate::testing::{best_costs, random_model, search_size, seeds};
+
+    #[test]
+    fn conflicts_are_impossible_and_minimal() {
+        let (options, mut conflicts) =
+            (SolveOptions { time_limit: Duration::from_secs(10), ..SolveOptions::default() }, 0);
+        for text in seeds(150).map(random_model) {
+            let model = from_text(&text);
+            if model.outline.contains(&None)
+                || search_size(&model) > 20_000
+                || best_costs(&relaxed(&model, &Statement::all(&model))).is_some()
+            {
+                continue;
+            }
+            let Explanation { status, conflict, is_minimal, .. } = explain(&model, &options).unwrap();
+            assert_eq!(status, Status::Infeasible, "{text}");
+            let core = relaxed(&model, &conflict);
+            assert!(search_size(&core) > 200_000 || best_costs(&core).is_none(), "{conflict:?} is possible in\n{text}");
+            for dropped in (0..conflict.len()).filter(|_| is_minimal) {
+                let rest = relaxed(&model, &[&conflict[..dropped], &conflict[dropped + 1..]].concat());
+                let layout = solve(&rest, &options).unwrap().layout;
+                assert!(
+                    layout.is_some_and(|layout| crate::check::check(&rest, &layout).is_valid()),
+                    "{conflict:?} is not minimal in\n{text}"
+                );
+            }
+            conflicts += usize::from(is_minimal);
+        }
+        assert!(conflicts >= 20, "only {conflicts} minimal conflicts");
+    }
+}

@@ -1,0 +1,123 @@
+//! The annealing runs of one thread: short ones for a first layout, then as long as helps and fits, then reheats.
+
+use std::time::{Duration, Instant};
+
+use crate::race::{Offer, Turn};
+use crate::search::Random;
+use crate::search::anneal::{Budget, Problem, Sketch, anneal_freely, anneal_tree, settle};
+use crate::search::skyline::knob;
+
+/// Moves for each block in the first run.
+const FIRST_SWEEPS: f64 = 500.0;
+/// Past this many moves for each pair of blocks, a fresh start gains more than a longer run.
+const MOST_MOVES_PER_PAIR: f64 = 1500.0;
+/// The share of the turn that goes to reheating the best layout.
+const REHEATING: f64 = 0.3;
+
+pub(super) struct Runs<'p> {
+    problem: &'p Problem,
+    random: Random,
+    length: Duration,
+    count: usize,
+    lane: usize,
+    sweeps: f64,
+    /// Seconds for a move on free coordinates, and for making a layout of a sketch, as last measured.
+    pace: f64,
+    settling: Duration,
+    /// The least cost that this thread has reached on free coordinates, and on a tree.
+    records: [f64; 2],
+}
+
+impl<'p> Runs<'p> {
+    pub fn new(problem: &'p Problem, turn: &Turn, lane: usize) -> Runs<'p> {
+        // A turn that is taken up again must not repeat its runs.
+        let random = Random::new(turn.seed ^ turn.remaining().as_secs());
+        Runs {
+            problem,
+            random,
+            length: turn.remaining(),
+            count: 0,
+            lane,
+            sweeps: FIRST_SWEEPS,
+            pace: 0.0,
+            settling: Duration::ZERO,
+            records: [f64::INFINITY; 2],
+        }
+    }
+
+    /// Trees keep blocks tight, which pays for an extent or a nearly full outline. Each way gets early runs there,
+    /// and the better one most of the later ones.
+    fn wants_tree(&mut self) -> bool {
+        let [free, tree] = self.records;
+        let is_stuck = self.count >= 2 && free.is_infinite();
+        match self.count {
+            _ if !self.problem.is_flat() || !(self.problem.favors_tree() || is_stuck) => false,
+            count if count < 4 || tree == free => (count + self.lane) % 2 == 1,
+            _ => (tree < free) != self.random.one_in(6),
+        }
+    }
+
+    /// One run. Sketches that break only rules go to `mending`.
+    pub fn next(&mut self, turn: &Turn, mending: Option<&Turn>) {
+        let (problem, started, is_tree) = (self.problem, Instant::now(), self.wants_tree());
+        let (blocks, left) = (problem.movable_count() as f64, turn.remaining());
+        let (enough, best) = (knob("CAP", MOST_MOVES_PER_PAIR) * blocks * blocks, turn.race.best());
+        let has_tried_both = self.count >= if problem.favors_tree() { 2 } else { 1 };
+        let is_sure = self.records[usize::from(is_tree)].is_finite()
+            || self.sweeps * blocks * self.pace > left.as_secs_f64() / 6.0;
+        let is_last = has_tried_both && is_sure && enough * self.pace > left.as_secs_f64() / 2.0;
+        let moves = if is_last {
+            f64::INFINITY
+        } else {
+            enough.min(self.sweeps * blocks) / if is_tree { 1.0 + blocks / 16.0 } else { 1.0 }
+        };
+        let time = left.saturating_sub(3 * self.settling).max(left / 2).mul_f64(0.96);
+        let mut budget = Budget { moves, time, from: 0.0 };
+        // A layout from elsewhere, such as a start, is worth a reheat at once.
+        let is_foreign = self.count == 0 && best.as_ref().is_some_and(|best| best.engine == "start");
+        let reheats = !is_tree && (is_foreign || (has_tried_both && left < self.length.mul_f64(REHEATING)));
+        let start =
+            best.filter(|best| reheats && best.engine != "greedy").map(|best| Sketch::of_layout(problem, &best.layout));
+        if start.is_some() {
+            budget = Budget {
+                moves: moves / 3.0,
+                from: if is_last { 0.75 } else { 0.25 + 0.4 * self.random.unit() },
+                ..budget
+            };
+        }
+        let (record, mut spent) = (&mut self.records[usize::from(is_tree)], Duration::ZERO);
+        let mut deliver = |sketch: &Sketch, is_final: bool| {
+            let begun = Instant::now();
+            let mut offer = |sketch: &Sketch| {
+                let layout = sketch.to_layout(problem, turn.model());
+                mending.into_iter().for_each(|mending| _ = mending.race.offer(layout.clone(), "annealing"));
+                let is_legal = turn.race.offer(layout, "annealing") != Offer::Illegal;
+                *record = record.min(if is_legal { problem.cost(sketch) } else { f64::INFINITY });
+                is_legal
+            };
+            let is_legal =
+                offer(sketch) | (is_final && settle(problem, sketch, turn).is_some_and(|settled| offer(&settled)));
+            (spent, self.settling) = (spent + begun.elapsed(), self.settling.max(begun.elapsed()));
+            is_legal
+        };
+        if is_tree {
+            anneal_tree(problem, budget, turn, &mut self.random, &mut deliver);
+        } else {
+            anneal_freely(problem, start, budget, turn, &mut self.random, &mut deliver);
+            self.pace = if is_last { self.pace } else { (started.elapsed() - spent).as_secs_f64() / budget.moves };
+        }
+        if std::env::var_os("TRACE").is_some() {
+            eprintln!(
+                "run {} tree {is_tree} moves {:.0} pace {:.0} ns took {:?} settling {spent:?} best {:?} {:?}",
+                self.count,
+                budget.moves,
+                self.pace * 1e9,
+                started.elapsed(),
+                turn.race.cost(0),
+                self.records
+            );
+        }
+        self.count += 1;
+        self.sweeps *= 3.0;
+    }
+}

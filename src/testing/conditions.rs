@@ -1,0 +1,114 @@
+//! Random expressions and conditions over a draft's names.
+
+use super::generate::Draft;
+
+impl Draft {
+    fn block(&mut self) -> String {
+        self.dice.pick(&self.blocks)
+    }
+
+    /// Distinct blocks, with commas between.
+    fn some_blocks(&mut self, count: usize) -> String {
+        self.dice.sample(&self.blocks, count).join(", ")
+    }
+
+    fn block_list(&mut self, least: i64) -> String {
+        let count = self.dice.between(least, 3) as usize;
+        if self.dice.chance(20) { "all".to_owned() } else { self.some_blocks(count) }
+    }
+
+    fn point(&mut self) -> String {
+        match self.dice.below(4) {
+            0 | 1 if !self.points.is_empty() => self.dice.pick(&self.points),
+            2 => format!("{}.corner", self.block()),
+            _ => self.block(),
+        }
+    }
+
+    fn term(&mut self) -> String {
+        let has_pair = self.blocks.len() >= 2;
+        match self.dice.below(18) {
+            0 | 1 => self.dice.pick(&["width", "height"]).to_owned(),
+            2 => "area".to_owned(),
+            3 | 4 => format!("distance({}, {})", self.point(), self.point()),
+            5 | 6 if has_pair => format!("gap({})", self.some_blocks(2)),
+            7 => format!("half_perimeter({})", self.block_list(1)),
+            8 if self.has_nets => "wirelength".to_owned(),
+            9 => "diagonals".to_owned(),
+            10 if self.has_penalty => "penalty".to_owned(),
+            11 if !self.points.is_empty() => {
+                format!("{}.{}", self.dice.pick(&self.points), self.dice.pick(&["x", "y"]))
+            }
+            _ => {
+                let attributes = ["x", "y", "x", "y", "right", "top", "cx", "cy", "width", "height"];
+                format!("{}.{}", self.block(), self.dice.pick(&attributes))
+            }
+        }
+    }
+
+    pub fn expression(&mut self, depth: u32) -> String {
+        if depth == 0 || self.dice.chance(45) {
+            return self.term();
+        }
+        let (first, second) = (self.expression(depth - 1), self.expression(depth - 1));
+        match self.dice.below(10) {
+            0 | 1 => format!("({first} + {second})"),
+            2 => format!("({first} - {second})"),
+            3 => format!("({} * {first} - {second})", self.dice.pick(&["2", "3", "0.5", "1.5"])),
+            4 => format!("({first} / {} + {})", self.dice.pick(&[2, 4]), self.length(0, 2)),
+            5 | 6 => format!("abs({first} - {second})"),
+            7 => format!("min({first}, {second})"),
+            8 => format!("max({first}, {second}, {})", self.length(0, 3)),
+            _ => format!("sum(k * {first} for k in 1..2)"),
+        }
+    }
+
+    fn comparison(&mut self) -> String {
+        let right = if self.dice.chance(50) { self.length(0, 4).to_string() } else { self.expression(1) };
+        format!("{} {} {right}", self.expression(1), self.dice.pick(&["==", "!=", "<", "<=", ">", ">=", ">="]))
+    }
+
+    /// The draft must have two blocks.
+    pub fn adjacency(&mut self) -> String {
+        let least = if self.dice.chance(50) { format!(", min = {}", self.length(0, 2)) } else { String::new() };
+        format!("adjacent({}{least})", self.some_blocks(2))
+    }
+
+    fn atom(&mut self) -> String {
+        let has_pair = self.blocks.len() >= 2;
+        match self.dice.below(16) {
+            0..=2 if has_pair => self.adjacency(),
+            3 | 4 if has_pair => {
+                format!("{}({})", self.dice.pick(&["left_of", "right_of", "below", "above"]), self.some_blocks(2))
+            }
+            5 if has_pair => {
+                let gap = if self.dice.chance(70) { format!(", gap = {}", self.length(0, 1)) } else { String::new() };
+                format!("no_overlap({}{gap})", self.block_list(2))
+            }
+            6..=8 if !self.regions.is_empty() => {
+                let region = self.dice.pick(&self.regions);
+                format!("{}({}, {region})", self.dice.pick(&["inside", "outside"]), self.block_list(1))
+            }
+            9 | 10 => format!("on_boundary({})", self.block()),
+            11 => format!("{}.rotated", self.block()),
+            _ => self.comparison(),
+        }
+    }
+
+    pub fn condition(&mut self, depth: u32) -> String {
+        if depth == 0 || self.dice.chance(45) {
+            return self.atom();
+        }
+        match self.dice.below(8) {
+            0..=2 => format!("not ({})", self.condition(depth - 1)),
+            3 => {
+                let items: Vec<String> = (0..self.dice.between(1, 6)).map(|_| self.condition(depth - 1)).collect();
+                format!("{}({})", self.dice.pick(&["at_most_one", "exactly_one"]), items.join(", "))
+            }
+            _ => {
+                let connective = self.dice.pick(&["and", "or", "or", "implies"]);
+                format!("({}) {connective} ({})", self.condition(depth - 1), self.condition(depth - 1))
+            }
+        }
+    }
+}
