@@ -22,7 +22,7 @@ impl<'t> Elaborator<'t> {
                     Meaning::Pad(self.model.pads.len() - 1)
                 }),
                 StatementKind::Region { rect, .. } => self.rectangle(rect).map(|rect| {
-                    self.model.regions.push(Region { name: name.clone(), rect, origin: origin.clone() });
+                    self.model.regions.push(Region { name: name.clone(), rect });
                     Meaning::Region(self.model.regions.len() - 1)
                 }),
                 StatementKind::Group { members, .. } => {

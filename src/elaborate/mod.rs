@@ -18,7 +18,7 @@ pub(crate) use conditions::PREDICATES;
 
 use crate::diagnostic::{Diagnostic, Error, MOST_ERRORS};
 use crate::formats::limits;
-use crate::model::{BlockId, Body, Expr, Format, Model, Num, Objective, Origin, PinId, Point, Source, Span};
+use crate::model::{BlockId, Expr, Format, Model, Num, Objective, Origin, PinId, Point, Source, Span};
 use crate::syntax;
 use expand::Scope;
 use names::Names;

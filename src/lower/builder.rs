@@ -29,13 +29,14 @@ const MOST_THRESHOLDS: i128 = 512;
 
 pub(super) struct Builder<'t> {
     pub target: &'t mut dyn Target,
-    ranges: Vec<[i128; 2]>,
+    pub ranges: Vec<[i128; 2]>,
     unions: FxHashMap<Vec<Lit>, Lit>,
 }
 
 impl<'t> Builder<'t> {
-    pub fn new(target: &'t mut dyn Target) -> Builder<'t> {
-        Builder { target, ranges: Vec::new(), unions: FxHashMap::default() }
+    /// `ranges` are those of the integers that the target has so far.
+    pub fn resume(target: &'t mut dyn Target, ranges: Vec<[i128; 2]>) -> Builder<'t> {
+        Builder { target, ranges, unions: FxHashMap::default() }
     }
 
     /// `step` times a new integer. An empty domain makes the formula false.

@@ -20,7 +20,7 @@ use pairs::Relations;
 use routing::Board;
 
 use crate::analyze::{Frame, Mirror};
-use crate::model::{AXES, BlockId, Condition, Expr, Layout, Model, Num, Placement, Point, Rect, X};
+use crate::model::{AXES, BlockId, Condition, Expr, Layout, Model, Num, Placement, Point, Rect, X, Y};
 
 /// One question about a model.
 #[derive(Clone, Copy)]
@@ -42,6 +42,7 @@ pub(crate) struct Lowered {
     blocks: Vec<Placed>,
     relations: FxHashMap<(BlockId, BlockId), Relations>,
     boards: Vec<Board>,
+    ranges: Vec<[i128; 2]>,
     /// At least the cost at the task's level, and able to equal it.
     pub cost: Affine,
     pub least_cost: Num,
@@ -67,7 +68,7 @@ pub(crate) fn lower(task: Task, target: &mut dyn Target) -> Lowered {
     let mut lowering = Lowering {
         model,
         frame,
-        core: Builder::new(target),
+        core: Builder::resume(target, Vec::new()),
         blocks: Vec::new(),
         relations,
         boards: Vec::new(),
@@ -78,6 +79,7 @@ pub(crate) fn lower(task: Task, target: &mut dyn Target) -> Lowered {
     let cost = lowering.run(task).unwrap_or_default();
     Lowered {
         least_cost: lowering.core.range(&cost)[0],
+        ranges: lowering.core.ranges,
         blocks: lowering.blocks,
         relations: lowering.relations,
         boards: lowering.boards,
@@ -152,6 +154,13 @@ impl Lowered {
             self.boards.iter().for_each(|board| board.trace(model, values, &mut layout));
         }
         layout
+    }
+
+    /// Adds to the target that no block or wire reaches above `height`.
+    pub fn keep_under(&self, height: Num, target: &mut dyn Target) {
+        let mut core = Builder::resume(target, self.ranges.clone());
+        self.blocks.iter().for_each(|block| core.require(block.end(Y).at_most(height)));
+        self.boards.iter().flat_map(|board| board.wires_above(height)).for_each(|wire| core.target.clause(&[!wire]));
     }
 
     /// Each block's x, y, width and height, and each of its forms with the literal that chooses it.

@@ -40,6 +40,10 @@ impl Board {
         steps.filter_map(move |(cell, axis)| self.index(cell).map(|other| (other, self.edges[index.min(other)][axis])))
     }
 
+    pub fn wires_above(&self, height: Num) -> impl Iterator<Item = Lit> {
+        self.wires.iter().copied().skip((height.steps_down(Num::ONE) * self.size[X]) as usize)
+    }
+
     pub fn trace(&self, model: &Model, values: &dyn Values, layout: &mut Layout) {
         for &route in &self.routes {
             let start = Measure::new(model, &Layout::new(layout.blocks.clone(), Vec::new()))

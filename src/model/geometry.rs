@@ -36,10 +36,6 @@ impl Rect {
     pub fn grown(&self, margin: Num) -> Rect {
         Rect { at: self.at.map(|edge| edge - margin), size: self.size.map(|side| side + margin + margin) }
     }
-
-    pub fn area(&self) -> Num {
-        self.size[X] * self.size[Y]
-    }
 }
 
 /// Counterclockwise quarter turns.

@@ -139,7 +139,6 @@ pub(crate) struct Pad {
 pub(crate) struct Region {
     pub name: String,
     pub rect: Rect,
-    pub origin: Origin,
 }
 
 #[derive(Clone, Debug)]

@@ -3,6 +3,7 @@
 pub(crate) mod anneal;
 pub(crate) mod maze;
 mod random;
+pub(crate) mod schedule;
 pub(crate) mod skyline;
 
 pub(crate) use random::Random;

@@ -10,7 +10,7 @@ pub(crate) mod tree;
 use std::slice;
 use std::sync::Arc;
 
-pub(crate) use errors::{DECIMAL_COMMA_HELP, closest, has_decimal_comma};
+pub(crate) use errors::{DECIMAL_COMMA_HELP, closest};
 pub(crate) use grammar::STATEMENT_KEYWORDS;
 pub(crate) use split::name_at;
 pub(crate) use tidy::tidy;

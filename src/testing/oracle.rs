@@ -37,7 +37,8 @@ fn for_each_layout(model: &Model, visit: impl FnMut(&Layout, &[Num]) -> bool) {
 pub(crate) fn search_size(model: &Model) -> u64 {
     let reach = reach(model);
     let ways = |block: BlockId| {
-        let spots = |size: [Num; 2], axis| (reach[axis] - size[axis]).steps_down(step(model, block)).max(0) as u64 + 1;
+        let spots =
+            |size: [Num; 2], axis: usize| (reach[axis] - size[axis]).steps_down(step(model, block)).max(0) as u64 + 1;
         let fixed = model.blocks[block].at.is_some();
         let ways = |&(size, _): &([Num; 2], Rotation)| if fixed { 1 } else { spots(size, X) * spots(size, Y) };
         poses(model, block).iter().map(ways).sum::<u64>().max(1)
@@ -85,7 +86,7 @@ impl<Visit: FnMut(&Layout, &[Num]) -> bool> Search<'_, Visit> {
                 && (0..model.blocks.len())
                     .all(|block| model.blocks[block].layer != layer || !measure.enters(block, &Rect::of_cell(cell)))
         };
-        let (mut open, mut paths) = (vec![vec![from]], Vec::new());
+        let (mut open, mut paths) = (vec![vec![from]], Vec::<Vec<[i64; 2]>>::new());
         while let Some(path) = open.pop() {
             let [x, y] = path[path.len() - 1];
             for next in [[x + 1, y], [x - 1, y], [x, y + 1], [x, y - 1]].into_iter().filter(|next| !path.contains(next))

@@ -9,11 +9,11 @@ mod reduce;
 mod scales;
 mod sums;
 
-pub(crate) use bounds::{StripBound, round_up};
+pub(crate) use bounds::StripBound;
 pub(crate) use cutting::Cutting;
 pub(crate) use frontier::{Frontier, Strip};
-pub(crate) use instance::{Instance, Kind, Piece, Size, area, extent, fits, transposed};
+pub(crate) use instance::{Instance, Piece, Size, area, extent, transposed};
 pub(crate) use problem::{Goal, Problem};
 pub(crate) use reduce::Reduced;
-pub(crate) use scales::{Function, Scale, best_scales, overflows};
+pub(crate) use scales::{Scale, best_scales, overflows};
 pub(crate) use sums::Sums;

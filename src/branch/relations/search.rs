@@ -88,7 +88,7 @@ impl<const N: usize> Ordered<N> {
         let mut waiting: Vec<usize> =
             (1..count).filter(|&node| is_whole || (1..count).any(|other| tie(node, other) > 0)).collect();
         let mut order = vec![0];
-        let size = |node: usize| i64::from(problem.nodes[node].halves[0][X] + problem.nodes[node].halves[0][Y]);
+        let size = |node: usize| problem.nodes[node].halves.first().map_or(0, |half| i64::from(half[X] + half[Y]));
         while let Some(index) = (0..waiting.len()).max_by_key(|&index| {
             let node = waiting[index];
             let pull = |other: usize| tie(node, other) * (size(node) + size(other));

@@ -2,7 +2,7 @@
 
 use super::Picture;
 use super::markup::{At, Frame, Px, ems, label, put};
-use crate::model::{AXES, Body, Num, X, Y};
+use crate::model::{AXES, Num, X, Y};
 
 const TICK_SIZE: f64 = 11.0;
 const NOTE_SIZE: f64 = 12.0;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::model::{AXES, Body, Layout, Model, Num, Placement, Rect, Rotation, X, Y};
+use crate::model::{AXES, Layout, Model, Num, Placement, Rect, Rotation, X, Y};
 
 pub(super) type Pixel = [f64; 2];
 

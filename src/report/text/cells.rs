@@ -4,7 +4,7 @@ use anstyle::{Ansi256Color, Style};
 
 use super::{DOWN, LEFT, RIGHT, TextStyle, UP, junction};
 use crate::check::Measure;
-use crate::model::{AXES, BlockId, Body, Cell, LayerId, Layout, Model, Rect, X, Y};
+use crate::model::{AXES, BlockId, Cell, LayerId, Layout, Model, Rect, X, Y};
 
 const MOST_ROWS: usize = 100;
 /// Pale backgrounds for blocks, and wire colors that show on both dark and light terminals.

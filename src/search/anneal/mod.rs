@@ -3,14 +3,12 @@
 mod free;
 mod index;
 mod problem;
-mod schedule;
 mod settle;
 mod sketch;
 mod tree;
 
 pub(crate) use free::anneal_freely;
 pub(crate) use problem::Problem;
-pub(crate) use schedule::Budget;
 pub(crate) use settle::settle;
 pub(crate) use sketch::Sketch;
 pub(crate) use tree::{anneal_tree, shelves};

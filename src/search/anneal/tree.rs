@@ -4,11 +4,11 @@
 //! onto the contour of those before it, and climbs over any fixed block in its way.
 
 use super::problem::Problem;
-use super::schedule::{Budget, Schedule, geometric};
 use super::sketch::{Bounds, NOISE, Pose, Sketch, most, pair, up};
 use crate::model::{X, Y};
 use crate::race::Turn;
 use crate::search::Random;
+use crate::search::schedule::{Budget, Schedule, geometric};
 use crate::search::skyline::knob;
 
 const NONE: usize = usize::MAX;

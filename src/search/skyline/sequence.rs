@@ -3,7 +3,6 @@
 use super::index::Taste;
 use super::packer::Packer;
 use crate::analyze::packing::{Instance, Piece, Size, area, transposed};
-use crate::model::{X, Y};
 use crate::search::Random;
 
 pub(crate) fn knob(name: &str, default: f64) -> f64 {

@@ -5,7 +5,7 @@ mod outside;
 mod sat;
 
 pub(super) use outside::Command;
-pub(super) use sat::aim_at_bound;
+pub(super) use sat::{Decider, aim_at_bound};
 
 use crate::analyze::{Frame, Ranges, ask_for_outline};
 use crate::diagnostic::Diagnostic;

@@ -1,5 +1,7 @@
 //! One CaDiCaL for each objective, which keeps what it has learned as the bound tightens.
 
+use std::time::Instant;
+
 use rustc_hash::FxHashMap;
 
 use super::{Bout, Finish};
@@ -9,7 +11,7 @@ use crate::cnf::{Assignment, Encoder, Encoding};
 use crate::export::recipe::{MOST_SOLVED_CLAUSES, too_many_clauses};
 use crate::export::{EncodingOptions, Question};
 use crate::lower::{Lit, Lowered, Target, lower};
-use crate::model::{Expr, Layout, Num};
+use crate::model::{Expr, Layout, Num, Y};
 use crate::race::Turn;
 
 const FIRST_BUDGET: i32 = 1000;
@@ -130,5 +132,33 @@ pub(in crate::solve) fn aim_at_bound(turn: &Turn, encodings: EncodingOptions) {
             None if turn.race.bound(0) != Some(bound) => {}
             _ => break,
         }
+    }
+}
+
+/// Asks again and again whether a frame holds any layout, as its height comes down.
+pub(in crate::solve) struct Decider<'t> {
+    bout: Bout<'t>,
+    loaded: Loaded<'t>,
+}
+
+impl<'t> Decider<'t> {
+    pub fn new(turn: &'t Turn, encodings: EncodingOptions, question: Question) -> Option<Decider<'t>> {
+        let bout = Bout { turn, engine: "sat", encodings, question };
+        Some(Decider { loaded: Loaded::new(&bout).ok()?, bout })
+    }
+
+    pub fn height(&self) -> Num {
+        self.bout.question.frame.sides[Y]
+    }
+
+    /// Whether a layout fits under `height`, which never grows. One that does is offered.
+    pub fn decide(&mut self, height: Num, until: Instant) -> Option<bool> {
+        let Loaded { encoder, lowered } = &mut self.loaded;
+        if height < self.bout.question.frame.sides[Y] {
+            lowered.keep_under(height, encoder);
+        }
+        encoder.clauses.sink.stop_when(move || Instant::now() >= until);
+        let fits = encoder.clauses.sink.solve(&[], None)?;
+        (!fits || self.bout.offer(self.loaded.layout(&self.bout))).then_some(fits)
     }
 }

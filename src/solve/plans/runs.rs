@@ -4,7 +4,8 @@ use std::time::{Duration, Instant};
 
 use crate::race::{Offer, Turn};
 use crate::search::Random;
-use crate::search::anneal::{Budget, Problem, Sketch, anneal_freely, anneal_tree, settle};
+use crate::search::anneal::{Problem, Sketch, anneal_freely, anneal_tree, settle};
+use crate::search::schedule::Budget;
 use crate::search::skyline::knob;
 
 /// Moves for each block in the first run.

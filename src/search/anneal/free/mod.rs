@@ -4,10 +4,10 @@ mod moves;
 mod state;
 
 use super::problem::Problem;
-use super::schedule::{Budget, Schedule, geometric};
 use super::sketch::{Pose, Sketch, pair};
 use crate::race::Turn;
 use crate::search::Random;
+use crate::search::schedule::{Budget, Schedule, geometric};
 use crate::search::skyline::knob;
 use moves::Proposer;
 use state::State;

@@ -7,7 +7,7 @@ mod translate;
 mod wiring;
 
 pub(super) use charges::{Charge, Charges};
-pub(super) use formula::{Contact, Form, Term, Test};
+pub(super) use formula::{Form, Term, Test};
 pub(super) use item::{Item, Stretch};
 use wiring::Wiring;
 
