@@ -38,7 +38,6 @@ mod load;
 mod lower;
 mod milp;
 mod model;
-mod network;
 mod race;
 mod report;
 mod search;

@@ -81,6 +81,7 @@ impl Closing<'_> {
         let model = self.ranges.model;
         let length = Trend { way: Way::Falls, slope: 1.0, offset: 2.0 * self.overhang };
         match expr {
+            Expr::Sum { terms, .. } if terms.is_empty() => Trend::STILL,
             Expr::Sum { .. } => self.sum(&flatten(expr, Num::ONE)),
             _ if self.is_place(expr) => length,
             Expr::Coordinate(..) | Expr::End(..) | Expr::Size(..) | Expr::Extent(_) | Expr::Diagonals => Trend::STILL,

@@ -59,7 +59,8 @@ impl<'de> Deserialize<'de> for Turn {
 }
 
 pub(super) fn read_layout(source: &Arc<Source>, model: &Model) -> Result<Layout, Diagnostic> {
-    let file: File = serde_json::from_str(&source.text).map_err(|error| describe(source, &error))?;
+    let file: File =
+        serde_json::from_str(&with_plain_spaces(&source.text)).map_err(|error| describe(source, &error))?;
     if let Some(version) = file.format.filter(|&version| version != LAYOUT_VERSION) {
         let message =
             format!("`{}` is a layout of format {version}, but this fplan reads format {LAYOUT_VERSION}", source.name);
@@ -89,6 +90,17 @@ pub(super) fn read_layout(source: &Arc<Source>, model: &Model) -> Result<Layout,
         }
     }
     Ok(answer.finish())
+}
+
+/// Text that was pasted from a page has no-break spaces, which JSON lacks. Offsets stay as they are.
+fn with_plain_spaces(text: &str) -> String {
+    let (mut plain, mut in_string, mut is_escaped) = (String::with_capacity(text.len()), false, false);
+    for character in text.chars() {
+        in_string ^= character == '"' && !is_escaped;
+        is_escaped = character == '\\' && !is_escaped;
+        if character == '\u{a0}' && !in_string { plain += "  " } else { plain.push(character) }
+    }
+    plain
 }
 
 fn describe(source: &Arc<Source>, error: &serde_json::Error) -> Diagnostic {

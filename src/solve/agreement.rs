@@ -31,7 +31,7 @@ fn fault(model: &Model, truth: &Option<Vec<Num>>, (engine, encodings): (Engine, 
     let time_limit = Duration::from_millis(if engine == Engine::Search {
         3
     } else if is_closed {
-        60_000
+        20_000
     } else {
         300
     });

@@ -1,3 +1,16 @@
 //! Tests of the `fplan` command and the public API. They share one binary, because each link is slow.
 
+mod answers;
+mod checker;
 mod common;
+mod editor;
+mod errors;
+mod explain;
+mod exports;
+mod manual;
+mod models;
+mod outside;
+mod proofs;
+mod stopping;
+mod variants;
+mod viewer;

@@ -30,6 +30,8 @@ pub(crate) fn anneal(
     let stage = (knob("MSTAGE", 10.0) as usize * board.puzzle.movable.len()).max(board.squares.len() / 8);
     let (temperatures, prices) = ([knob("MT0", 3.0), knob("MT1", 0.4)], [knob("MP0", 2.0), knob("MP1", 3.0)]);
     let (routing, rise, decay) = (knob("MROUTE", 0.3), knob("MRISE", 0.5), knob("MDECAY", 5.0) as u32);
+    // Long wires that wind need steep prices, and tight packings gentle ones, so runs differ.
+    let rise = rise * (knob("MVAR", 2.5) * random.unit()).exp();
     let mut mover = Mover { random, hot_blocks: Vec::new(), hot_routes: Vec::new(), changes: Vec::new() };
     let (mut schedule, mut fewest) = (Schedule::new(budget, turn), i32::MAX);
     while let Some(progress) = schedule.advance(stage).filter(|&progress| progress < 1.0) {
@@ -44,7 +46,10 @@ pub(crate) fn anneal(
             let allowance = units(temperature * mover.random.allowance());
             mover.step(board, allowance);
             fewest = fewest.min(if progress >= routing { board.conflicts } else { i32::MAX });
-            if board.is_legal() {
+            // Near the end, the board is left at its best.
+            if board.conflicts > 0 && board.conflicts == fewest && progress > 0.9 {
+                return fewest;
+            } else if board.is_legal() {
                 break;
             }
         }

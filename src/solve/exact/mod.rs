@@ -88,7 +88,7 @@ impl Prover<'_> {
     pub fn prove(self, turn: &Turn, encodings: EncodingOptions) -> Finish {
         let model = turn.model();
         let mut doublings = 0;
-        loop {
+        while !turn.is_over() {
             let frame_for = |ceiling: Option<Num>| match Frame::new(model, ceiling, !encodings.no_reductions) {
                 frame if frame.is_complete || doublings == 0 => frame,
                 frame => {
@@ -113,6 +113,7 @@ impl Prover<'_> {
                 None => doublings += 1,
             }
         }
+        Finish::Stopped
     }
 
     /// `frame_for` gets the first cost of the incumbent.

@@ -19,6 +19,8 @@ const MOST_FOR_PROOF: usize = 12;
 /// Up to this many, it may still find a first layout or show that there is none.
 const MOST_FOR_FEASIBILITY: usize = 200;
 
+const FIRST_SPELL: Duration = Duration::from_millis(2);
+
 pub(super) fn plan(model: &Arc<Model>) -> Box<dyn Plan> {
     let problem = Problem::new(model).filter(|_| model.routes.is_empty());
     Box::new(Annealing { problem, relations: Relations::of(model) })
@@ -65,9 +67,8 @@ impl Plan for Annealing {
 }
 
 impl Annealing {
-    /// One thread proves from the start. Another anneals first, and then runs the other solver.
+    /// One thread proves from the start. Another takes turns, ever longer, at annealing and at the other solver.
     fn prove_beside_annealing(&self, turn: &Turn, crew: &Crew) {
-        let length = turn.remaining();
         let first = Prover::suited_to(turn.model(), &Frame::new(turn.model(), None, true));
         let solo = Crew { threads: 1, ..*crew };
         let prove = |prover: Prover, turn: &Turn| match prover.prove(turn, crew.encodings) {
@@ -80,25 +81,18 @@ impl Annealing {
         };
         turn.in_parallel(crew.threads, |lane, turn| {
             let other = if matches!(first, Prover::Sat) { Prover::Milp } else { Prover::Sat };
-            match (lane, crew.threads) {
-                (0, threads) => {
-                    self.anneal(
-                        &turn.slice(
-                            if threads == 1 { length / 20 } else { Duration::ZERO }.max(Duration::from_millis(3)),
-                        ),
-                        &solo,
-                        false,
-                    );
-                    prove(first, turn);
-                    prove(other, turn);
+            if lane == 0 && crew.threads > 1 {
+                self.anneal(&turn.slice(FIRST_SPELL), &solo, false);
+                prove(first, turn);
+                prove(other, turn);
+            } else if lane < 2 {
+                let mut spell = FIRST_SPELL;
+                while spell < turn.remaining() / 2 && !turn.is_over() {
+                    self.anneal(&turn.slice(spell), &solo, false);
+                    prove(first, &turn.slice(spell * if crew.threads == 1 { 6 } else { 0 }));
+                    prove(other, &turn.slice(spell * 3));
+                    spell *= 5;
                 }
-                (1, _) => {
-                    for share in [0.002, 0.15] {
-                        self.anneal(&turn.slice(length.mul_f64(share)), &solo, false);
-                        prove(other, &turn.slice(length.mul_f64(share * 4.0)));
-                    }
-                }
-                _ => {}
             }
             self.anneal(turn, &solo, false);
         });

@@ -1,6 +1,7 @@
 //! Makes a sketch legal and taut: each pair keeps the relation that it is nearest to, and the best positions and
 //! sizes under those relations are solved for exactly.
 
+mod network;
 mod positions;
 mod rows;
 mod sizes;

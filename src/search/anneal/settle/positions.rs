@@ -1,9 +1,9 @@
 //! The best lattice positions for given sizes and relations, as a flow problem on each axis.
 
 use super::Relation;
+use super::network::{Network, RIGID};
 use super::rows::{Row, Rows, Unknown};
 use crate::model::{AXES, Axis};
-use crate::network::{Network, RIGID};
 use crate::race::Turn;
 use crate::search::anneal::problem::Problem;
 use crate::search::anneal::sketch::{NOISE, Sketch, down, up};

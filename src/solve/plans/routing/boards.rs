@@ -87,9 +87,13 @@ impl Boards {
         boards
     }
 
-    /// The open boards that fit in no other.
-    pub fn largest(&self) -> Vec<Column> {
-        let mut largest = self.columns.clone();
+    /// The open boards of up to this area that fit in no other.
+    pub fn largest(&self, most_area: i64) -> Vec<Column> {
+        let clipped = self
+            .columns
+            .iter()
+            .map(|column| Column { ceiling: column.ceiling.min(most_area / column.width), ..*column });
+        let mut largest: Vec<Column> = clipped.filter(|column| column.floor <= column.ceiling).collect();
         largest.reverse();
         largest.dedup_by(|narrower, wider| narrower.ceiling <= wider.ceiling);
         largest
@@ -108,8 +112,15 @@ pub(super) struct Trials<'t> {
 
 impl<'t> Trials<'t> {
     /// Works on the board that has had the least of its share.
-    pub fn work(&mut self, shared: &Mutex<Boards>, turn: &'t Turn, length: Duration, encodings: EncodingOptions) {
-        let (model, largest) = (turn.model(), Boards::current(shared, turn).largest());
+    pub fn work(
+        &mut self,
+        shared: &Mutex<Boards>,
+        turn: &'t Turn,
+        length: Duration,
+        encodings: EncodingOptions,
+        most_area: i64,
+    ) {
+        let (model, largest) = (turn.model(), Boards::current(shared, turn).largest(most_area));
         // Boards on which the annealer came close, and those near a square, are the likeliest to hold a layout.
         let burden = |column: &Column| {
             let stretch = column.width.max(column.ceiling) as f64 / column.width.min(column.ceiling) as f64;
@@ -143,8 +154,9 @@ impl<'t> Trials<'t> {
         }
         let boards = Boards::current(shared, turn);
         let open = boards.columns.iter().map(|column| boards.cost([column.width, column.floor])).chain(boards.unlisted);
-        if let Some(bound) = open.map(Num::from).chain(turn.race.cost(0)).min() {
-            turn.race.raise_bound(0, bound);
+        match open.map(Num::from).chain(turn.race.cost(0)).min() {
+            Some(bound) => turn.race.raise_bound(0, bound),
+            None => turn.race.refute("sat"),
         }
     }
 }

@@ -72,8 +72,9 @@ impl Plan for Routing {
                 let is_settled = turn.race.standing().level() > 0;
                 if round * exact_in_eight % 8 + exact_in_eight < 8 || (round < 2 && turn.race.best().is_none()) {
                     shrinker.work(turn, length);
-                } else if self.is_by_boards && !is_settled && turn.race.best().is_some() {
-                    trials.work(&self.boards, turn, length, crew.encodings);
+                } else if self.is_by_boards && !is_settled && (turn.race.best().is_some() || round % 4 != 3) {
+                    let most_area = if turn.race.best().is_some() { i64::MAX } else { self.puzzle.roomy_area() };
+                    trials.work(&self.boards, turn, length, crew.encodings, most_area);
                 } else {
                     match Prover::Sat
                         .prove(&turn.slice(length * if self.is_plain && !is_settled { 1 } else { 24 }), crew.encodings)

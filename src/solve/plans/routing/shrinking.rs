@@ -46,7 +46,7 @@ impl<'r> Shrinker<'r> {
 
     /// A board to try, and perhaps a draft to begin from.
     fn choose(&mut self, turn: &Turn) -> Option<(Cell, Option<Draft>)> {
-        let (puzzle, largest) = (&self.plan.puzzle, Boards::current(&self.plan.boards, turn).largest());
+        let (puzzle, largest) = (&self.plan.puzzle, Boards::current(&self.plan.boards, turn).largest(i64::MAX));
         let Some(best) = turn.race.best().filter(|_| self.plan.is_plain) else {
             if let Some((_, draft)) = self.nearest.as_ref().filter(|_| !self.random.one_in(3)) {
                 return Some((draft.size, Some(draft.clone())));

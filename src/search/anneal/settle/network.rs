@@ -4,7 +4,7 @@
 //! trees and block pricing. The positions are the node potentials, and node 0 stays at zero.
 
 /// The weight of a hinge that must not open. Soft weights must add up to far less.
-pub(crate) const RIGID: i64 = 1 << 58;
+pub(super) const RIGID: i64 = 1 << 58;
 
 const NONE: usize = usize::MAX;
 
@@ -29,7 +29,7 @@ struct Node {
     previous: usize,
 }
 
-pub(crate) struct Network {
+pub(super) struct Network {
     arcs: Vec<Arc>,
     nodes: Vec<Node>,
     positions: Vec<i64>,
