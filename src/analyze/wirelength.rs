@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use super::ranges::Ranges;
+use super::ranges::{Ranges, lesser};
 use crate::model::{AXES, BlockId, Body, Num, Point, X, Y};
 
 /// Of a wider net, only pairs among this many ends are looked at.
@@ -37,15 +37,20 @@ pub(super) fn lower_bound(ranges: &Ranges) -> Num {
     let mut total = Num::whole(model.routes.len() as i128);
     // For each pair that nets of two ends join: their summed weight and their least distance.
     let mut links: BTreeMap<(BlockId, BlockId), (Num, Num)> = BTreeMap::new();
+    let mut tethers: BTreeMap<Point, Vec<(Num, Point)>> = BTreeMap::new();
     for net in &model.nets {
         let ends = &net.ends[..net.ends.len().min(MOST_ENDS)];
         let pairs = (0..ends.len()).flat_map(|second| (0..second).map(move |first| (ends[first], ends[second])));
         let least = pairs.map(|(p, q)| least_distance(ranges, p, q)).max().unwrap_or_default();
         total += net.weight * least;
+        if let [pad @ Point::Pad(_), own] | [own, pad @ Point::Pad(_)] = net.ends[..] {
+            tethers.entry(own).or_default().push((net.weight, pad));
+        }
         if let Some(pair) = solid_pair(ranges, ends[0], ends[1]).filter(|_| ends.len() == 2) {
             links.entry(pair).or_insert((Num::ZERO, least)).0 += net.weight;
         }
     }
+    total += tethers.iter().map(|(&own, pads)| tension(ranges, own, pads)).sum();
     let mut stars = vec![Vec::new(); model.blocks.len()];
     for (&(a, b), &(weight, least)) in &links {
         stars[a].push((b, weight.to_f64(), least.to_f64()));
@@ -55,6 +60,26 @@ pub(super) fn lower_bound(ranges: &Ranges) -> Num {
     // Each link is in two stars.
     let gain = (gains.iter().sum::<f64>() / 2.0).max(gains.iter().copied().fold(0.0, f64::max));
     total + Num::whole((gain * (1.0 - 1e-9) / model.grid.to_f64()) as i128) * model.grid
+}
+
+/// By how much the nets from one point to several pads must exceed their least lengths, together.
+fn tension(ranges: &Ranges, point: Point, pads: &[(Num, Point)]) -> Num {
+    let half = pads.iter().map(|&(weight, _)| weight).sum::<Num>() * Num::HALF;
+    let shortest = AXES.map(|axis| {
+        let mut pulls: Vec<(Num, Num)> =
+            pads.iter().map(|&(weight, pad)| (ranges.point(pad, axis)[0].unwrap_or_default(), weight)).collect();
+        pulls.sort_unstable();
+        let mut passed = Num::ZERO;
+        let median = pulls.iter().find(|&&(_, weight)| {
+            passed += weight;
+            passed >= half
+        });
+        let ([low, high], median) = (ranges.point(point, axis), median.map_or(Num::ZERO, |&(at, _)| at));
+        let best = lesser(high, low.max(Some(median))).unwrap_or(median);
+        pulls.iter().map(|&(at, weight)| weight * (at - best).abs()).sum::<Num>()
+    });
+    (shortest[X] + shortest[Y] - pads.iter().map(|&(weight, pad)| weight * least_distance(ranges, point, pad)).sum())
+        .max(Num::ZERO)
 }
 
 /// By how much a block's links must exceed their least lengths, together.

@@ -29,7 +29,9 @@ pub fn serve() -> Result<Exit, Failure> {
             Message::Notification(notice) => take_notice(&mut documents, notice).map(Message::from),
             Message::Response(_) => None,
         };
-        reply.into_iter().try_for_each(|reply| connection.sender.send(reply)).map_err(|cause| failed(&cause))?;
+        if let Some(reply) = reply {
+            connection.sender.send(reply).map_err(|cause| failed(&cause))?;
+        }
     }
     drop(connection);
     threads.join().map_err(|cause| failed(&cause))?;

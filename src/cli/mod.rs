@@ -17,6 +17,7 @@ mod values;
 use std::time::Instant;
 
 use clap::Parser;
+use fplan::Diagnostic;
 
 use args::{Cli, Command};
 use console::Console;
@@ -30,6 +31,11 @@ pub fn run() -> Exit {
         Err(request) => return answer_usage(&request),
     };
     let console = Console::new(&cli.display);
+    // A fault of fplan's own must not pass for a result, nor wait for the other threads.
+    std::panic::set_hook(Box::new(move |panic| {
+        let diagnostic = Diagnostic::error(format!("internal error: {}", panic.to_string().replace('\n', " ")));
+        end(console.fail(&Failure::input(diagnostic.help("please report this, with the model and the command"))))
+    }));
     let files = &mut files::Files::new(console);
     let ended = match cli.command {
         Command::Solve(args) => solve::solve(&args, files, started),
@@ -46,6 +52,12 @@ pub fn run() -> Exit {
         Command::Completions { shell } => commands::completions(shell, console),
     };
     ended.unwrap_or_else(|failure| console.fail(&failure))
+}
+
+/// Solver threads may still be running, so the C++ libraries' destructors must not.
+pub fn end(exit: Exit) -> ! {
+    // SAFETY: `_exit` has no preconditions, and every output has been flushed.
+    unsafe { libc::_exit(exit as i32) }
 }
 
 /// Prints help, the version, or what is wrong with the arguments.

@@ -111,10 +111,6 @@ impl<'t> Elaborator<'t> {
     fn repeat(&mut self, binder: &'t Binder, visit: &mut dyn FnMut(&mut Self) -> Option<()>) -> Option<()> {
         let (from, to) = (self.whole(&binder.from, "a range's end"), self.whole(&binder.to, "a range's end"));
         let (from, to, name) = (from?, to?, binder.variable.text.as_str());
-        if self.scope.get(name).is_some() {
-            let message = format!("`{name}` is already the variable of an outer loop");
-            return self.error(binder.variable.span, message, "give this one another name");
-        }
         self.spend((to - from + 1).max(0) as usize, binder.span)?;
         let outer = self.scope.clone();
         let done = (from..=to).try_for_each(|value| {

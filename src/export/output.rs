@@ -111,7 +111,7 @@ fn read_truths(text: &str, count: usize, is_weighted: bool) -> Result<Vec<bool>,
         }
     }
     // MaxSAT solvers may leave out the closing 0.
-    if !is_closed && !(is_weighted && truths.iter().all(Option::is_some)) {
+    if !(is_closed || is_weighted && truths.iter().all(Option::is_some)) {
         return Err(cut_short(if words.is_empty() {
             "it has no values; MiniSat needs `{output}`, and CaDiCaL must not get `-n`"
         } else {

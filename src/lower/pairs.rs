@@ -126,10 +126,7 @@ impl Lowering<'_, '_> {
         let (sides, step) = (self.frame.sides, self.frame.blocks[0].step);
         let [lines, capacity] = [axis, 1 - axis].map(|own| (sides[own] / step[own]).floor());
         let is_tight = self.frame.least[2] * Num::whole(10) >= sides[X] * sides[Y] * Num::whole(9);
-        if !is_tight
-            || lines.saturating_mul(capacity).saturating_mul(self.blocks.len() as i128) > MOST_LOAD_WORK
-            || crate::search::skyline::knob("LOADS", 1.0) == 0.0
-        {
+        if !is_tight || lines.saturating_mul(capacity).saturating_mul(self.blocks.len() as i128) > MOST_LOAD_WORK {
             return;
         }
         for line in (0..lines).map(|line| Num::whole(line) * step[axis]) {

@@ -234,16 +234,16 @@ impl Milp {
 
     /// The best values of the other columns, with no big M left to bend.
     pub fn with_binaries_fixed(&self, columns: &[f64], turn: &Turn) -> Option<Vec<f64>> {
-        let mut fixed = Program::default();
-        for (index, column) in self.program.columns.iter().enumerate() {
-            let limits = if self.is_binary[index] {
-                [columns[index].round().clamp(column.limits[0], 1.0); 2]
-            } else {
-                column.limits
-            };
-            fixed.column(limits, column.cost, column.is_integer && !self.is_binary[index]);
+        let binaries = (1..columns.len()).filter(|&column| self.is_binary[column]);
+        self.completed(binaries.map(|column| (column, columns[column].round().clamp(0.0, 1.0))), turn)
+    }
+
+    /// The best solution in which some columns have given values.
+    pub fn completed(&self, given: impl Iterator<Item = (usize, f64)>, turn: &Turn) -> Option<Vec<f64>> {
+        let mut fixed = self.program.clone();
+        for (column, value) in given {
+            (fixed.columns[column].limits, fixed.columns[column].is_integer) = ([value; 2], false);
         }
-        self.program.rows().for_each(|(terms, limits)| fixed.row(terms.iter().copied(), limits));
         fixed.solve_linear(turn)
     }
 

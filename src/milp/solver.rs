@@ -58,8 +58,9 @@ impl Program {
         if let End::Optimal(values) = self.solve(turn, &[], &mut |_| true) { Some(values) } else { None }
     }
 
-    /// Solves to a gap of zero, from the values of some columns in `start`.
-    pub fn solve(&self, turn: &Turn, start: &[(usize, f64)], hear: &mut dyn FnMut(Event) -> bool) -> End {
+    /// Solves to a gap of zero. `start` is empty or has every column: HiGHS would complete a partial one in a solve
+    /// of its own, whose bounds the callback cannot tell from true ones.
+    pub fn solve(&self, turn: &Turn, start: &[f64], hear: &mut dyn FnMut(Event) -> bool) -> End {
         let mut problem = RowProblem::default();
         let add = |column: &super::program::Column| {
             problem.add_column_with_integrality(column.cost, column.limits[0]..=column.limits[1], column.is_integer)
@@ -79,9 +80,10 @@ impl Program {
             model.set_option("presolve", "off");
         }
         let mut listener = Listener { turn, hear, stopping: false };
-        let (indices, values): (Vec<c_int>, Vec<f64>) =
-            start.iter().map(|&(column, value)| (column as c_int, value)).unzip();
-        // SAFETY: the pointer is that of a live model, the listener outlives the solve, and the arrays have one length.
+        if !start.is_empty() {
+            let _ = model.try_set_solution(Some(start), None, None, None);
+        }
+        // SAFETY: the pointer is that of a live model, and the listener outlives the solve.
         unsafe {
             use highs_sys::{
                 kHighsCallbackMipImprovingSolution, kHighsCallbackMipInterrupt, kHighsCallbackSimplexInterrupt,
@@ -90,14 +92,6 @@ impl Program {
             for kind in [kHighsCallbackMipImprovingSolution, kHighsCallbackMipInterrupt, kHighsCallbackSimplexInterrupt]
             {
                 highs_sys::Highs_startCallback(model.as_mut_ptr(), kind);
-            }
-            if !start.is_empty() {
-                highs_sys::Highs_setSparseSolution(
-                    model.as_mut_ptr(),
-                    start.len() as c_int,
-                    indices.as_ptr(),
-                    values.as_ptr(),
-                );
             }
         }
         match model.try_solve().map(|solved| (solved.status(), solved)) {

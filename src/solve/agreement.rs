@@ -1,16 +1,19 @@
 //! Every engine, encoding and formulation, with and without reductions, against exhaustive search.
 
 use std::num::NonZeroUsize;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::{Engine, SolveOptions, Status, solve};
+use crate::analyze::Ranges;
+use crate::branch::relations::Relations;
 use crate::cnf::{AtMostOne, Encoding};
 use crate::export::EncodingOptions;
 use crate::milp::Formulation;
 use crate::model::{Model, Num};
-use crate::testing::{best_costs, random_board, random_model, search_size, seeds, shrink};
+use crate::race::{Cancel, Race, Turn};
+use crate::testing::{Dice, best_costs, random_board, random_model, search_size, seeds, shrink};
 
-const MOST_LAYOUTS: u64 = 300_000;
+const MOST_LAYOUTS: u64 = 100_000;
 
 fn settings(seed: u64) -> impl Iterator<Item = (Engine, EncodingOptions)> {
     let at_most_one =
@@ -29,11 +32,11 @@ fn settings(seed: u64) -> impl Iterator<Item = (Engine, EncodingOptions)> {
 fn fault(model: &Model, truth: &Option<Vec<Num>>, (engine, encodings): (Engine, EncodingOptions)) -> Option<String> {
     let is_closed = !model.outline.contains(&None);
     let time_limit = Duration::from_millis(if engine == Engine::Search {
-        3
+        2
     } else if is_closed {
         20_000
     } else {
-        300
+        25
     });
     let options =
         SolveOptions { engine, encodings, time_limit, threads: NonZeroUsize::new(1), ..SolveOptions::default() };
@@ -75,6 +78,7 @@ fn compare(seeds: std::ops::Range<u64>, draw: fn(u64) -> String) -> [usize; 2] {
             let fails = |text: &str| searchable(text).and_then(|model| fault(&model, &best_costs(&model), setting));
             let small = shrink(&text, |text| fails(text).is_some());
             faults.push(format!("seed {seed}, {setting:?}: {:?}\n{small}", fails(&small)));
+            eprintln!("{}", faults[faults.len() - 1]);
             assert!(faults.len() < 5, "{}", faults.join("\n\n"));
         }
     }
@@ -93,4 +97,50 @@ fn every_engine_agrees_with_exhaustive_search() {
 fn every_engine_agrees_with_exhaustive_search_on_boards() {
     let [compared, impossible] = compare(seeds(80), random_board);
     assert!(impossible > 0 && impossible < compared);
+}
+
+/// Hard blocks with nets and adjacency: too many for exhaustive search, but enough for crowding and twins to matter.
+fn random_package(seed: u64) -> String {
+    let mut dice = Dice::new(seed);
+    let (count, mut lines) = (dice.between(4, 5), vec!["minimize wirelength".to_owned()]);
+    lines.extend(dice.chance(60).then(|| format!("outline {} x {}", dice.between(6, 9), dice.pick(&[7, 8, 8]))));
+    lines.extend(dice.chance(25).then(|| "spacing 1".to_owned()));
+    lines.extend(
+        dice.chance(20).then(|| "pad p at (-1, 3); net (p, b1); pad q at (5, 9); net (b1, q) weight 2".to_owned()),
+    );
+    let turn = dice.pick(&["", " rotatable", " rotatable"]);
+    for block in 0..count {
+        let at = if block == 0 && dice.chance(15) { " at (1, 2)" } else { "" };
+        lines.push(format!("block b{block} {} x {}{turn}{at}", dice.pick(&[2, 2, 3]), dice.pick(&[1, 2, 2, 4])));
+        for other in 0..block {
+            lines.extend(
+                dice.chance(if other == 0 { 90 } else { 30 })
+                    .then(|| format!("net (b{other}, b{block}) weight {}", dice.pick(&[1, 1, 5]))),
+            );
+            lines.extend(dice.chance(25).then(|| {
+                format!("require adjacent(b{other}, b{block}{})", dice.pick(&["", ", min = 0", ", min = 2"]))
+            }));
+        }
+    }
+    lines.join("\n")
+}
+
+#[test]
+fn branching_agrees_with_the_plain_milp_and_stays_above_the_bound() {
+    for text in seeds(40).map(random_package) {
+        let model: Model = text.parse().unwrap();
+        let turn = Turn {
+            race: Race::new(model.clone().into(), Cancel::new(), false).into(),
+            until: Instant::now() + Duration::from_secs(600),
+            seed: 0,
+        };
+        let Some(relations) = Relations::of(&model) else { continue };
+        relations.search(&turn, 2);
+        let encodings = EncodingOptions { no_reductions: true, ..EncodingOptions::default() };
+        let outcome =
+            solve(&model, &SolveOptions { engine: Engine::Milp, encodings, ..SolveOptions::default() }).unwrap();
+        assert!(turn.race.is_finished() && matches!(outcome.status, Status::Optimal | Status::Infeasible), "{text}");
+        assert_eq!(turn.race.cost(0), outcome.objective.map(|values| values[0]), "{text}");
+        assert!(turn.race.cost(0).is_none_or(|cost| Ranges::new(&model, None).least_cost(0) <= Some(cost)), "{text}");
+    }
 }

@@ -119,6 +119,14 @@ fn names_may_look_like_keywords_and_hide_built_ins() {
 }
 
 #[test]
+fn an_inner_loop_variable_hides_an_outer_one() {
+    assert_eq!(
+        optimum("block a 1 x 1; for i in 5..5 { require a.x >= i + sum(i for i in 1..3) }; minimize a.x", ""),
+        json!([11])
+    );
+}
+
+#[test]
 fn a_start_is_kept_and_an_illegal_one_is_named() {
     let folder = Folder::with("m.fp", "outline 9 x 9; block a 2 x 2; block b 2 x 2; maximize gap(a, b)");
     folder.write("good.json", r#"{"blocks": [{"name": "a", "x": 0, "y": 0}, {"name": "b", "x": 6, "y": 0}]}"#);

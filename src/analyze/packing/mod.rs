@@ -13,6 +13,8 @@ pub(crate) use bounds::StripBound;
 pub(crate) use cutting::Cutting;
 pub(crate) use frontier::{Frontier, Strip};
 pub(crate) use instance::{Instance, Piece, Size, area, extent, transposed};
+#[cfg(test)]
+pub(crate) use instance::{Kind, fits};
 pub(crate) use problem::{Goal, Problem};
 pub(crate) use reduce::Reduced;
 pub(crate) use scales::{Scale, best_scales, overflows};

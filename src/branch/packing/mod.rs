@@ -2,6 +2,8 @@
 
 mod schedule;
 mod stacking;
+#[cfg(test)]
+mod tests;
 mod tiling;
 
 pub(crate) use schedule::Schedule;
@@ -29,7 +31,7 @@ struct Pulse<'s> {
 impl Pulse<'_> {
     fn beat(&mut self) -> Result<(), Exit> {
         self.nodes = self.nodes.wrapping_add(1);
-        if self.nodes % 128 == 0 && (self.stop)() { Err(None) } else { Ok(()) }
+        if self.nodes.is_multiple_of(128) && (self.stop)() { Err(None) } else { Ok(()) }
     }
 }
 

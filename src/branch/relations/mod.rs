@@ -16,6 +16,9 @@ const MOST_NODES: usize = 20;
 /// Lengths and weights add up to less than this, so that sums of them fit in 32 bits.
 const LARGEST_SUM: i128 = 1 << 27;
 
+/// Two nodes and an axis.
+type Order = (usize, usize, usize);
+
 /// Node 0 is the origin.
 #[derive(Clone, Default)]
 struct Node {
@@ -36,7 +39,7 @@ pub(crate) struct Relations {
     outline: [Option<i32>; 2],
     spacing: i32,
     /// Pairs whose first center is not past the second on an axis.
-    orders: Vec<(usize, usize, usize)>,
+    orders: Vec<Order>,
     /// A pair that may be taken to be side by side, because the whole layout can be transposed.
     lying: Option<(usize, usize)>,
     forms: Vec<Vec<Form>>,
@@ -171,7 +174,7 @@ impl Relations {
 }
 
 /// Transposing comes before mirroring, which keeps a pair side by side.
-fn breaks(model: &Model, forms: &[Vec<Form>]) -> (Vec<(usize, usize, usize)>, Option<(usize, usize)>) {
+fn breaks(model: &Model, forms: &[Vec<Form>]) -> (Vec<Order>, Option<(usize, usize)>) {
     let symmetry = Symmetry::of(model, false);
     let mut orders: Vec<_> =
         symmetry.twins.iter().flat_map(|class| class.windows(2)).map(|pair| (pair[0] + 1, pair[1] + 1, 0)).collect();

@@ -25,6 +25,19 @@ struct State<const N: usize> {
     bound: i64,
 }
 
+impl<const N: usize> State<N> {
+    #[inline(never)]
+    fn copy_into<'s>(&self, spare: &'s mut Option<Box<State<N>>>) -> &'s mut State<N> {
+        match spare {
+            Some(copy) => {
+                **copy = *self;
+                copy
+            }
+            None => spare.insert(Box::new(*self)),
+        }
+    }
+}
+
 /// The problem with its nodes in the order in which they are taken in.
 struct Ordered<const N: usize> {
     /// The problem's node at each place, and the other way round.
@@ -155,7 +168,7 @@ impl<const N: usize> Search<'_, N> {
     /// `path` names the choices so far, whatever has been pruned.
     fn visit(&mut self, state: &State<N>, depth: usize, path: u64) -> Option<()> {
         self.nodes += 1;
-        if self.nodes % 256 == 0 {
+        if self.nodes.is_multiple_of(256) {
             self.poll()?;
         }
         let shared = self.taken.filter(|_| depth == SHARED_DEPTH);
@@ -165,6 +178,8 @@ impl<const N: usize> Search<'_, N> {
             return Some(());
         }
         let onward = |choice: usize| if depth < SHARED_DEPTH { path << 5 | choice as u64 } else { path };
+        // States are kilobytes each, too much for the stack of a deep search.
+        let mut spare: Option<Box<State<N>>> = None;
         if let Some(pair) = self.conflict(state) {
             let mut sides = [(X, false), (X, true), (Y, false), (Y, true)];
             // The side that takes the least moving comes first.
@@ -175,18 +190,18 @@ impl<const N: usize> Search<'_, N> {
             for (choice, (axis, swapped)) in sides.into_iter().enumerate() {
                 let (first, second) = if swapped { pair } else { (pair.1, pair.0) };
                 if state.lines[axis].admits(first, second, self.reach(state, pair, axis)) {
-                    let mut next = *state;
+                    let next = state.copy_into(&mut spare);
                     next.decided[pair.0] |= 1 << pair.1;
-                    if self.separate(&mut next, first, second, axis) {
-                        self.visit(self.bounded(&mut next), depth + 1, onward(choice))?;
+                    if self.separate(next, first, second, axis) {
+                        self.visit(self.bounded(next), depth + 1, onward(choice))?;
                     }
                 }
             }
         } else if let Some(&node) = self.ordered.order.get(state.count) {
             for form in 0..self.problem.nodes[node].halves.len() {
-                let mut next = *state;
-                if self.take_in(&mut next, form) {
-                    self.visit(self.bounded(&mut next), depth + 1, onward(form))?;
+                let next = state.copy_into(&mut spare);
+                if self.take_in(next, form) {
+                    self.visit(self.bounded(next), depth + 1, onward(form))?;
                 }
             }
         } else {

@@ -171,6 +171,10 @@ if (values.length > 0) {
     const steps = known.map((moment, index) => (index ? `H${x(moment[0])}V` : `M${x(moment[0])} `) + y(moment[column]));
     add(chart, "path", "", { d: steps.join(""), fill: "none", stroke, "stroke-width": 2, "stroke-dasharray": dashes });
   }
+  for (const [column, fill] of [[2, "#d55e00"], [1, "#0072b2"]]) {
+    const last = data.history.at(-1)[column];
+    if (last !== null) add(chart, "circle", "", { cx: x(end), cy: y(last), r: 2 + column, fill });
+  }
   add(chart, "text", high, { x: 4, y: 10 });
   add(chart, "text", low, { x: 4, y: 144 });
   add(chart, "text", Number(end.toPrecision(2)) + " s", { x: 316, y: 144, "text-anchor": "end" });

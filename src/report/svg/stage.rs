@@ -45,7 +45,11 @@ impl<'a> Stage<'a> {
                 let mut layout = unturned(model);
                 let fixed = model.blocks.iter().zip(&layout.blocks).filter(|(block, _)| block.at.is_some());
                 let content = hull(fixed.map(|(_, placed)| placed.rect).chain(scenery()))[1];
-                let sides = AXES.map(|axis| model.outline[axis].map_or(content[axis], Num::to_f64));
+                // An outline that dwarfs the blocks would leave them too small to read.
+                let area: f64 = footprints(&layout).map(|rect| rect.size[X].to_f64() * rect.size[Y].to_f64()).sum();
+                let is_useful = |side: &f64| *side <= MOST_SLACK * area.sqrt().max(content[X]).max(content[Y]);
+                let sides =
+                    AXES.map(|axis| model.outline[axis].map(Num::to_f64).filter(is_useful).unwrap_or(content[axis]));
                 let taken = hull(pads().chain(scenery()))[1][X].max(content[X]).max(sides[X]);
                 shelve(model, &mut layout, [taken, sides[Y]]);
                 let height = if sides[Y] > 0.0 { sides[Y] } else { hull(footprints(&layout))[1][Y] };

@@ -62,7 +62,7 @@ struct Canvas {
 
 impl Canvas {
     fn new([columns, rows]: [usize; 2], background: char) -> Canvas {
-        let dotted = |column: usize| if column % 2 == 0 { background } else { ' ' }.to_string();
+        let dotted = |column: usize| if column.is_multiple_of(2) { background } else { ' ' }.to_string();
         Canvas { text: vec![(0..columns).map(dotted).collect(); rows], directions: vec![vec![0; columns]; rows] }
     }
 

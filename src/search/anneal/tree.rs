@@ -9,8 +9,9 @@ use crate::model::{X, Y};
 use crate::race::Turn;
 use crate::search::Random;
 use crate::search::schedule::{Budget, Schedule, geometric};
-use crate::search::skyline::knob;
 
+/// The first and last temperature, as shares of the median change that a move makes.
+const TEMPERATURES: [f64; 2] = [0.2, 0.001];
 const NONE: usize = usize::MAX;
 
 #[derive(Clone, Copy)]
@@ -61,14 +62,13 @@ pub(crate) fn anneal_tree(
     let (mut kept_nodes, mut kept) = (tree.nodes.clone(), [tree.pack(f64::INFINITY), 0.0]);
     let [broken, cost] = tree.costs();
     kept = [kept[0] + broken, cost];
-    let (mut price, mut best): (f64, Option<(f64, Sketch)>) = (knob("TP", 2.0), None);
+    let (mut price, mut best): (f64, Option<(f64, Sketch)>) = (2.0, None);
     let (mut schedule, stage) = (Schedule::new(budget, turn), (40_000 / (count + 20)).max(8));
     let mut changes: Vec<f64> = Vec::new();
-    let (hot, cold) = (knob("TT0", 0.5), knob("TT1", 0.002));
     let mut scale = f64::INFINITY;
     while let Some(progress) = schedule.advance(stage).filter(|&progress| progress < 1.0 && count > 0) {
         // The first stage takes every move, and its changes set the temperature.
-        let temperature = scale * geometric([hot, cold], progress);
+        let temperature = scale * geometric(TEMPERATURES, progress);
         for _ in 0..stage {
             let (block, old) = tree.perturb(random);
             let limit = price * kept[0] + kept[1] + temperature * (random.allowance() + 1e-9);

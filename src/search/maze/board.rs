@@ -246,15 +246,13 @@ impl<'p> Board<'p> {
     }
 
     /// Raises the price of each shared cell by `rise`, and lets the others sink towards `base`.
-    pub(super) fn reprice(&mut self, base: i32, rise: i32, decay_shift: u32) {
+    pub(super) fn reprice(&mut self, base: i32, rise: i32) {
         self.base_price = base;
         for square in &mut self.squares {
             let is_shared =
                 (2..WALL).contains(&square.load) && (square.wires > 0 || square.block != 0 || square.load == 2);
             let excess = (square.price - base).max(0);
-            square.price = (base
-                + if is_shared { excess + rise } else { excess - (excess + (1 << decay_shift) - 1 >> decay_shift) })
-            .min(HIGHEST_PRICE);
+            square.price = (base + if is_shared { excess + rise } else { excess * 31 / 32 }).min(HIGHEST_PRICE);
         }
     }
 

@@ -5,10 +5,18 @@ use crate::model::{AXES, Cell};
 use crate::race::Turn;
 use crate::search::Random;
 use crate::search::schedule::{Budget, Schedule, geometric};
-use crate::search::skyline::knob;
 
 const DIRECTIONS: [Cell; 4] = [[1, 0], [-1, 0], [0, 1], [0, -1]];
 const LARGEST_CLUSTER: usize = 8;
+/// Moves for each block between two settings of the prices.
+const SWEEPS: usize = 10;
+/// In cells of wire: the first and last temperature, the same for the base price of a shared cell, and the range
+/// of the step by which that price rises.
+const TEMPERATURES: [f64; 2] = [3.0, 0.4];
+const PRICES: [f64; 2] = [2.0, 3.0];
+const RISES: [f64; 2] = [0.4, 6.0];
+/// Before this point of the schedule, wires are too long to be worth routing.
+const ROUTING_FROM: f64 = 0.3;
 
 struct Mover<'r> {
     random: &'r mut Random,
@@ -27,25 +35,23 @@ pub(crate) fn anneal(
     random: &mut Random,
     deliver: &mut dyn FnMut(&Board) -> bool,
 ) -> i32 {
-    let stage = (knob("MSTAGE", 10.0) as usize * board.puzzle.movable.len()).max(board.squares.len() / 8);
-    let (temperatures, prices) = ([knob("MT0", 3.0), knob("MT1", 0.4)], [knob("MP0", 2.0), knob("MP1", 3.0)]);
-    let (routing, rise, decay) = (knob("MROUTE", 0.3), knob("MRISE", 0.5), knob("MDECAY", 5.0) as u32);
+    let stage = (SWEEPS * board.puzzle.movable.len()).max(board.squares.len() / 8);
     // Long wires that wind need steep prices, and tight packings gentle ones, so runs differ.
-    let rise = rise * (knob("MVAR", 2.5) * random.unit()).exp();
+    let rise = geometric(RISES, random.unit());
     let mut mover = Mover { random, hot_blocks: Vec::new(), hot_routes: Vec::new(), changes: Vec::new() };
     let (mut schedule, mut fewest) = (Schedule::new(budget, turn), i32::MAX);
     while let Some(progress) = schedule.advance(stage).filter(|&progress| progress < 1.0) {
         let units = |steps: f64| (steps * f64::from(STEP)) as i32;
-        board.reprice(units(geometric(prices, progress)), units(rise * progress), decay);
-        if progress >= routing {
+        board.reprice(units(geometric(PRICES, progress)), units(rise * progress));
+        if progress >= ROUTING_FROM {
             board.begin_routing();
         }
         mover.find_conflicts(board);
-        let temperature = geometric(temperatures, progress);
+        let temperature = geometric(TEMPERATURES, progress);
         for _ in 0..stage {
             let allowance = units(temperature * mover.random.allowance());
             mover.step(board, allowance);
-            fewest = fewest.min(if progress >= routing { board.conflicts } else { i32::MAX });
+            fewest = fewest.min(if progress >= ROUTING_FROM { board.conflicts } else { i32::MAX });
             // Near the end, the board is left at its best.
             if board.conflicts > 0 && board.conflicts == fewest && progress > 0.9 {
                 return fewest;

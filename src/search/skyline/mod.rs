@@ -12,4 +12,3 @@ pub(crate) use sequence::SequenceSearch;
 
 /// The most kinds of block that one index holds.
 pub(crate) const MOST_KINDS: usize = 6000;
-pub(crate) use sequence::knob;

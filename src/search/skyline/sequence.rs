@@ -5,10 +5,6 @@ use super::packer::Packer;
 use crate::analyze::packing::{Instance, Piece, Size, area, transposed};
 use crate::search::Random;
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}
-
 /// One descent from a fresh sequence.
 struct Descent {
     packer: Packer,
@@ -16,8 +12,6 @@ struct Descent {
     sideways: bool,
     /// Whether blocks may change sides in their valley.
     flips: bool,
-    /// The typical loss of area that a move may cost.
-    temperature: f64,
     least_missing: i64,
     /// Moves since `least_missing` fell.
     idle: u64,
@@ -63,19 +57,18 @@ impl SequenceSearch {
     fn restart(&mut self) -> Descent {
         let random = &mut self.random;
         self.restarts += 1;
-        let sideways = random.unit() < knob("SIDE", 0.5);
+        let sideways = random.one_in(2);
         let instance = &self.instances[usize::from(sideways)];
         let frame = if sideways { transposed(self.frame) } else { self.frame };
         let roomy = (area(frame) - instance.area()) * 100 > area(frame);
-        let taste = if roomy && random.unit() < knob("INDIFF", 0.3) {
+        let taste = if roomy && random.one_in(3) {
             Taste::Indifferent
-        } else if random.unit() < knob("LEVEL", 0.5) {
+        } else if random.one_in(2) {
             Taste::Level
         } else {
             Taste::LevelWithTaller
         };
-        let order = knob("ORDER", random.below(4) as f64) as usize;
-        let noise = knob("NOISE", 0.2);
+        let order = random.below(4);
         let priority = |size: Size| {
             let [width, height] = size.map(|side| side as f64);
             let measure = match order {
@@ -84,19 +77,17 @@ impl SequenceSearch {
                 2 => height + width / 8.0,
                 _ => width + height / 8.0,
             };
-            measure * (1.0 + noise * random.unit())
+            measure * (1.0 + 0.2 * random.unit())
         };
         let packer = Packer::new(instance, frame, taste, priority);
         let length = packer.sequence_length() as u64;
-        let temperature = knob("TEMP", 0.0) * instance.area() as f64 / instance.block_count() as f64;
         // Short descents come first, so that an easy frame soon meets the way of filling that suits it.
-        let patience = ((knob("PAT", 2.0) * (length * length) as f64) as u64).min(8 << (self.restarts / 2).min(40));
+        let patience = (2 * length * length).min(8 << (self.restarts / 2).min(40));
         Descent {
             least_missing: packer.missing(),
             packer,
             sideways,
-            flips: random.unit() < knob("FLIP", if roomy { 1.0 } else { 0.0 }),
-            temperature,
+            flips: roomy && random.one_in(3),
             idle: 0,
             patience,
         }
@@ -106,8 +97,7 @@ impl SequenceSearch {
 impl Descent {
     fn step(&mut self, random: &mut Random) {
         let length = self.packer.sequence_length();
-        let loss = if self.temperature > 0.0 { -self.temperature * (1.0 - random.unit()).ln() } else { 0.0 };
-        let tolerated = self.packer.missing() + loss as i64;
+        let tolerated = self.packer.missing();
         let rank = random.below(length);
         if self.flips && random.below(4) == 0 {
             self.packer.try_other_side(rank, tolerated);

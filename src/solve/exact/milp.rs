@@ -34,21 +34,20 @@ fn run(bout: &Bout) -> Result<Finish, Diagnostic> {
     let is_trusted = milp.steps <= if milp.is_continuous { MOST_STEPS } else { MOST_INTEGER_STEPS } && fine > 1e-9;
     let objective: Vec<(usize, f64)> =
         milp.program.columns.iter().map(|column| column.cost).enumerate().filter(|(_, cost)| *cost != 0.0).collect();
-    let start = turn.race.best().map_or(Vec::new(), |best| {
+    let start = turn.race.best().and_then(|best| {
         let hints = lowered.hints(&question.frame.symmetry.canonical(model, &best.layout)).into_iter();
-        hints
-            .map(|(var, value)| (milp.column(var), value))
-            .filter(|((column, _), _)| milp.is_binary[*column])
-            .map(|((column, _), value)| (column, value as f64))
-            .collect()
+        let columns = hints.map(|(var, value)| (milp.column(var), value as f64));
+        let discrete = columns.filter(|&((column, _), _)| milp.program.columns[column].is_integer);
+        milp.completed(discrete.map(|((column, _), value)| (column, value)), &turn.slice(turn.remaining() / 10))
     });
+    let mut start = start.unwrap_or_default();
     while !bout.is_over() {
         if let Some(rival) = bout.rival().filter(|_| !objective.is_empty()) {
             milp.program.row(objective.iter().copied(), [f64::NEG_INFINITY, scaled(rival) + (fine / 2.0).max(1e-5)]);
         }
         let layout_of = |columns: &[f64]| lowered.layout(model, &milp.values(columns));
         let mut raised = f64::NEG_INFINITY;
-        let end = milp.program.solve(turn, &start, &mut |event| {
+        let end = milp.program.solve(turn, &std::mem::take(&mut start), &mut |event| {
             match event {
                 Event::Solution(columns) => {
                     _ = columns.len() == milp.program.columns.len() && bout.offer(layout_of(columns))

@@ -87,6 +87,7 @@ impl Prover<'_> {
     /// Works on the whole model.
     pub fn prove(self, turn: &Turn, encodings: EncodingOptions) -> Finish {
         let model = turn.model();
+        self.begin_small(turn, encodings);
         let mut doublings = 0;
         while !turn.is_over() {
             let frame_for = |ceiling: Option<Num>| match Frame::new(model, ceiling, !encodings.no_reductions) {
@@ -114,6 +115,19 @@ impl Prover<'_> {
             }
         }
         Finish::Stopped
+    }
+
+    /// Wires have no greedy start, and a formula for a roomy outline is huge, so a first layout comes from small boards.
+    fn begin_small(self, turn: &Turn, encodings: EncodingOptions) {
+        let ranges = Ranges::new(turn.model(), None);
+        let first = (3 * ranges.area.ceil()).isqrt() + 1;
+        for side in [first, first * 3 / 2].map(Num::whole).into_iter().filter(|_| !turn.model().routes.is_empty()) {
+            let is_smaller = ranges.sides.iter().any(|own| own.is_none_or(|own| own > side + side));
+            if is_smaller && turn.race.best().is_none() {
+                let frame = Frame::within(&ranges, ranges.sides.map(|own| own.map_or(side, |own| own.min(side))));
+                self.descend(&turn.slice(turn.remaining() / 3), encodings, &|_| frame.clone());
+            }
+        }
     }
 
     /// `frame_for` gets the first cost of the incumbent.

@@ -113,7 +113,7 @@ impl Packing {
             let is_exact = (round + lane) * exact_in_eight % 8 + exact_in_eight >= 8;
             let count = &mut turns[usize::from(is_exact)];
             *count += 1;
-            let sideways = (*count + lane) % 2 == 0;
+            let sideways = (*count + lane).is_multiple_of(2);
             let Some(frame) =
                 self.pick_frame(turn, is_exact, if is_exact { *count / 2 } else { *count + lane }, &mut random)
             else {
@@ -161,7 +161,7 @@ impl Packing {
         };
         let (floor, ceiling) = (strip.floor, ceiling(strip));
         let height = match count % 4 {
-            _ if self.problem.goal == Goal::Fit && (!is_exact || count % 2 == 0) => ceiling,
+            _ if self.problem.goal == Goal::Fit && (!is_exact || count.is_multiple_of(2)) => ceiling,
             0 | 2 => ceiling - i64::from(count % 4 == 2) * (ceiling - floor) / 8,
             1 => floor,
             _ => floor.midpoint(ceiling),

@@ -6,7 +6,6 @@ use crate::race::{Offer, Turn};
 use crate::search::Random;
 use crate::search::anneal::{Problem, Sketch, anneal_freely, anneal_tree, settle};
 use crate::search::schedule::Budget;
-use crate::search::skyline::knob;
 
 /// Moves for each block in the first run.
 const FIRST_SWEEPS: f64 = 500.0;
@@ -25,6 +24,7 @@ pub(super) struct Runs<'p> {
     /// Seconds for a move on free coordinates, and for making a layout of a sketch, as last measured.
     pace: f64,
     settling: Duration,
+    short_run: Duration,
     /// The least cost that this thread has reached on free coordinates, and on a tree.
     records: [f64; 2],
 }
@@ -42,6 +42,7 @@ impl<'p> Runs<'p> {
             sweeps: FIRST_SWEEPS,
             pace: 0.0,
             settling: Duration::ZERO,
+            short_run: Duration::ZERO,
             records: [f64::INFINITY; 2],
         }
     }
@@ -62,7 +63,7 @@ impl<'p> Runs<'p> {
     pub fn next(&mut self, turn: &Turn, mending: Option<&Turn>) {
         let (problem, started, is_tree) = (self.problem, Instant::now(), self.wants_tree());
         let (blocks, left) = (problem.movable_count() as f64, turn.remaining());
-        let (enough, best) = (knob("CAP", MOST_MOVES_PER_PAIR) * blocks * blocks, turn.race.best());
+        let (enough, best) = (MOST_MOVES_PER_PAIR * blocks * blocks, turn.race.best());
         let has_tried_both = self.count >= if problem.favors_tree() { 2 } else { 1 };
         let is_sure = self.records[usize::from(is_tree)].is_finite()
             || self.sweeps * blocks * self.pace > left.as_secs_f64() / 6.0;
@@ -72,7 +73,8 @@ impl<'p> Runs<'p> {
         } else {
             enough.min(self.sweeps * blocks) / if is_tree { 1.0 + blocks / 16.0 } else { 1.0 }
         };
-        let time = left.saturating_sub(3 * self.settling).max(left / 2).mul_f64(0.96);
+        // Legalizing and polishing come after the schedule, and took no longer than a whole short run.
+        let time = left.saturating_sub(self.short_run.min(left / 4) + 2 * self.settling).max(left / 2).mul_f64(0.96);
         let mut budget = Budget { moves, time, from: 0.0 };
         // A layout from elsewhere, such as a start, is worth a reheat at once.
         let is_foreign = self.count == 0 && best.as_ref().is_some_and(|best| best.engine == "start");
@@ -92,7 +94,7 @@ impl<'p> Runs<'p> {
             let mut offer = |sketch: &Sketch| {
                 let layout = sketch.to_layout(problem, turn.model());
                 mending.into_iter().for_each(|mending| _ = mending.race.offer(layout.clone(), "annealing"));
-                let is_legal = turn.race.offer(layout, "annealing") != Offer::Illegal;
+                let is_legal = turn.race.offer(layout, if is_tree { "tree" } else { "annealing" }) != Offer::Illegal;
                 *record = record.min(if is_legal { problem.cost(sketch) } else { f64::INFINITY });
                 is_legal
             };
@@ -107,17 +109,7 @@ impl<'p> Runs<'p> {
             anneal_freely(problem, start, budget, turn, &mut self.random, &mut deliver);
             self.pace = if is_last { self.pace } else { (started.elapsed() - spent).as_secs_f64() / budget.moves };
         }
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!(
-                "run {} tree {is_tree} moves {:.0} pace {:.0} ns took {:?} settling {spent:?} best {:?} {:?}",
-                self.count,
-                budget.moves,
-                self.pace * 1e9,
-                started.elapsed(),
-                turn.race.cost(0),
-                self.records
-            );
-        }
+        self.short_run = if self.count == 0 { 2 * (started.elapsed() - spent) } else { self.short_run };
         self.count += 1;
         self.sweeps *= 3.0;
     }

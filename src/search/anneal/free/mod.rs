@@ -1,89 +1,104 @@
 //! Annealing on free coordinates. Overlap and broken rules have a price, which rises where they persist.
 
 mod moves;
+mod start;
 mod state;
 
 use super::problem::Problem;
-use super::sketch::{Pose, Sketch, pair};
+use super::sketch::Sketch;
 use crate::race::Turn;
 use crate::search::Random;
 use crate::search::schedule::{Budget, Schedule, geometric};
-use crate::search::skyline::knob;
 use moves::Proposer;
 use state::State;
 
-/// Anneals from `start` or from scattered blocks. `deliver` gets sketches that are legal or nearly so, each with
-/// whether it is worth polishing, and says whether it could make a layout of one.
+/// The first and last temperature and price of overlap, as shares of a typical move's change in cost.
+const TEMPERATURES: [f64; 2] = [0.35, 0.008];
+const PRICES: [f64; 2] = [0.7, 10.0];
+/// The share of the blocks' area that may overlap, at first and at last, before the price outruns its schedule.
+const OVERLAPS: [f64; 2] = [0.5, 1e-3];
+/// How fast the weight of a broken pair or rule rises, while cooling and while legalizing, and how fast others sink.
+const RISES: [f64; 2] = [0.08, 0.3];
+const DECAY: f64 = 0.018;
+/// Moves for each block between two settings of the prices.
+const SWEEPS: usize = 24;
+/// Up to this many blocks, it pays to ask for a layout from a sketch that is not yet legal.
+const MOST_FOR_EARLY_TRY: usize = 64;
+
+type Deliver<'d> = &'d mut dyn FnMut(&Sketch, bool) -> bool;
+
+struct Run<'r> {
+    state: State<'r>,
+    proposer: Proposer,
+    random: &'r mut Random,
+}
+
+/// Anneals from `start` or afresh. `deliver` gets sketches that are legal or nearly so, each with whether it is
+/// worth polishing, and says whether it could make a layout of one.
 pub(crate) fn anneal_freely(
     problem: &Problem,
     start: Option<Sketch>,
     budget: Budget,
     turn: &Turn,
     random: &mut Random,
-    deliver: &mut dyn FnMut(&Sketch, bool) -> bool,
+    deliver: Deliver,
 ) {
-    let sketch = start.unwrap_or_else(|| scattered(problem, random));
-    let mut state = State::new(problem, sketch);
-    let scale = state.sample_change(random);
-    let mut proposer = Proposer::new(problem);
-    let stage = (problem.movable.len() as f64 * knob("STAGE", 24.0)) as usize;
-    let mut schedule = Schedule::new(budget, turn);
-    let (temperatures, prices) = ([knob("T0", 0.35), knob("T1", 0.008)], [knob("P0", 0.7), knob("P1", 10.0)]);
-    let (rise, decay, gain) = (knob("RISE", 0.08), knob("DECAY", 0.015), knob("GAIN", 15.0));
-    let overlaps = [knob("O0", 0.5), knob("O1", 3e-4)];
+    let (sketch, from) = start.map_or_else(|| start::fresh(problem, random), |sketch| (sketch, budget.from));
+    let mut run = Run { state: State::new(problem, sketch), proposer: Proposer::new(problem), random };
+    let (scale, blocks) = (run.state.sample_change(run.random), problem.movable.len());
+    let mut schedule = Schedule::new(Budget { from, ..budget }, turn);
     let mut best: Option<(f64, Sketch)> = None;
-    let (mut next_try, mut last, mut boost) = (1.0, budget.from, 1.0f64);
-    while let Some(progress) = schedule.advance(stage) {
-        let (cooled, overtime) = (progress.min(1.0), (progress - 1.0).max(0.0) / (1.0 - budget.from));
+    let (mut last, mut boost) = (from, 1.0f64);
+    while let Some(progress) = schedule.advance(SWEEPS * blocks).filter(|&progress| progress < 1.0) {
         // In a tight outline, the price has to outrun its schedule for the overlap to be gone in time.
-        let is_behind = state.overlap_share > geometric(overlaps, progress) || overtime > 0.0;
-        boost = (boost * (gain * (progress - last) * if is_behind { 1.0 } else { -0.3 }).exp()).clamp(1.0, 1e4);
+        let is_behind = run.state.overlap_share > geometric(OVERLAPS, progress);
+        boost = (boost * (12.0 * (progress - last) * if is_behind { 1.0 } else { -0.3 }).exp()).clamp(1.0, 10.0);
         last = progress;
-        let is_legal =
-            state.reprice(scale * boost * geometric(prices, cooled), rise * cooled, decay / (1.0 + 100.0 * overtime));
-        if is_legal && progress > 0.5 {
-            let cost = problem.cost(&state.sketch);
-            if best.as_ref().is_none_or(|(known, _)| cost < *known) {
-                best = Some((cost, state.sketch.clone()));
+        if run.state.reprice(scale * boost * geometric(PRICES, progress), RISES[0] * progress, DECAY) {
+            let cost = problem.cost(&run.state.sketch);
+            if progress > 0.5 && best.as_ref().is_none_or(|(known, _)| cost < *known) {
+                best = Some((cost, run.state.sketch.clone()));
+            }
+            if turn.race.best().is_none() {
+                deliver(&run.state.sketch, false);
             }
         }
-        if is_legal && turn.race.best().is_none() {
-            deliver(&state.sketch, false);
-        }
-        if progress >= next_try || (is_legal && progress >= 1.0) {
-            next_try = progress + 0.05 * (1.0 - budget.from);
-            if std::env::var_os("TRACE").is_some() {
-                eprintln!(
-                    "p {progress:.3} cost {:.2} legal {is_legal} boost {boost} share {}",
-                    problem.cost(&state.sketch),
-                    state.overlap_share
-                );
-            }
-            if deliver(&state.sketch, true) || is_legal || overtime > 0.5 {
-                break;
-            }
-        }
-        let temperature = scale * geometric(temperatures, progress.min(1.0));
-        for _ in 0..stage {
-            if let Some(proposal) = proposer.propose(&state, random) {
-                let accepted = state.attempt(proposal.changes(), temperature * random.allowance());
-                proposer.learn(&proposal, accepted);
-            }
-        }
+        run.sweep(SWEEPS * blocks, scale * geometric(TEMPERATURES, progress), 0.6 * (progress - 0.5));
     }
-    if let Some((_, sketch)) = best.filter(|(_, sketch)| sketch.poses != state.sketch.poses) {
+    if !(blocks <= MOST_FOR_EARLY_TRY && deliver(&run.state.sketch, true)) {
+        let is_legal = run.legalize(scale, scale * boost * PRICES[1], &mut schedule);
+        deliver(&run.state.sketch, is_legal || !turn.is_over());
+    }
+    if let Some((_, sketch)) = best.filter(|(cost, _)| *cost < problem.cost(&run.state.sketch)) {
         deliver(&sketch, true);
     }
 }
 
-/// Each block somewhere in a square about the size that all of them need.
-fn scattered(problem: &Problem, random: &mut Random) -> Sketch {
-    let mut poses = problem.first_poses();
-    let side = 1.3 * problem.typical * (problem.movable.len() as f64).sqrt();
-    for &block in &problem.movable {
-        let span = pair(|axis| if problem.bounded[axis] { problem.frame[axis] } else { side });
-        let pose = Pose { at: span.map(|length| length * random.unit()), ..poses[block] };
-        poses[block] = problem.items[block].confine(pose).unwrap_or(poses[block]);
+impl Run<'_> {
+    /// `focus` is the share of moves that go to blocks in trouble.
+    fn sweep(&mut self, moves: usize, temperature: f64, focus: f64) {
+        for _ in 0..moves {
+            let is_focused = focus > 0.0 && !self.state.hot.is_empty() && self.random.unit() < focus;
+            let block = self.random.pick(if is_focused { &self.state.hot } else { &self.state.problem.movable });
+            if let Some(proposal) = self.proposer.propose(&self.state, block, self.random) {
+                let accepted = self.state.attempt(proposal.changes(), temperature * self.random.allowance());
+                self.proposer.learn(&proposal, accepted);
+            }
+        }
     }
-    Sketch::new(problem, poses)
+
+    /// Chases the last overlaps into free space with steeply rising weights (guided local search), for at most a few
+    /// times as long as the run took.
+    fn legalize(&mut self, scale: f64, mut price: f64, schedule: &mut Schedule) -> bool {
+        let blocks = self.state.problem.movable.len();
+        while !self.state.reprice(price, RISES[1], DECAY) {
+            let moves = (40 * self.state.hot.len()).clamp(blocks, SWEEPS * blocks);
+            if schedule.advance(moves).is_none_or(|progress| progress > 4.0) {
+                return false;
+            }
+            self.sweep(moves, scale * TEMPERATURES[1], 0.85);
+            price = (price * 1.003).min(1e4 * scale);
+        }
+        true
+    }
 }

@@ -4,10 +4,14 @@ use super::state::State;
 use crate::search::Random;
 use crate::search::anneal::problem::Problem;
 use crate::search::anneal::sketch::{Bounds, Pair, Pose, down, least, most, pair, up};
-use crate::search::skyline::knob;
 
 /// The share of shifts that their reach is steered to have accepted.
 const ACCEPTED_SHIFTS: f64 = 0.3;
+
+/// Of a hundred moves, where each kind ends. The rest are swaps.
+const SHIFTS: usize = 36;
+const RESHAPES: usize = 50;
+const JUMPS: usize = 64;
 
 pub(super) struct Proposal {
     changes: [(usize, Pose); 2],
@@ -28,8 +32,6 @@ pub(super) struct Proposer {
     /// The blocks that a net or a charge ties each block to.
     partners: Vec<Vec<usize>>,
     near: Vec<usize>,
-    cuts: [usize; 3],
-    radius: f64,
 }
 
 impl Proposer {
@@ -46,14 +48,11 @@ impl Proposer {
         };
         let longest = most(problem.frame[0], problem.frame[1]);
         let partners = (0..problem.blocks).map(partners_of).collect();
-        let cuts = [knob("C1", 40.0), knob("C2", 55.0), knob("C3", 70.0)].map(|cut| cut as usize);
         Proposer {
             reach: vec![problem.typical; problem.blocks],
             longest,
             partners,
             near: Vec::with_capacity(problem.items.len()),
-            cuts,
-            radius: knob("RAD", 1.5),
         }
     }
 
@@ -66,20 +65,19 @@ impl Proposer {
     }
 
     #[inline]
-    pub fn propose(&mut self, state: &State, random: &mut Random) -> Option<Proposal> {
+    pub fn propose(&mut self, state: &State, block: usize, random: &mut Random) -> Option<Proposal> {
         let (problem, poses) = (state.problem, &state.sketch.poses);
-        let block = random.pick(&problem.movable);
         let (item, old, kind) = (&problem.items[block], poses[block], random.below(100));
         let mut pose = old;
-        if item.fixed_at.is_some() || (self.cuts[0]..self.cuts[1]).contains(&kind) {
+        if item.fixed_at.is_some() || (SHIFTS..RESHAPES).contains(&kind) {
             pose = fitted(self.reshaped(problem, block, &old, random), &old, random);
-        } else if kind < self.cuts[0] {
+        } else if kind < SHIFTS {
             let axis = random.below(2);
             pose.at[axis] += self.reach[block] * random.signed();
             if random.one_in(4) {
                 pose.at[1 - axis] += self.reach[block] * random.signed();
             }
-        } else if kind < self.cuts[2] {
+        } else if kind < JUMPS {
             let partners = &self.partners[block];
             let other = if partners.is_empty() || random.one_in(2) {
                 self.nearby(state, block, random)?
@@ -99,7 +97,7 @@ impl Proposer {
             return Some(Proposal { changes: [first?, second?], count: 2, is_shift: false });
         }
         let pose = item.confine(pose).filter(|pose| *pose != old)?;
-        Some(Proposal { changes: [(block, pose); 2], count: 1, is_shift: kind < self.cuts[0] })
+        Some(Proposal { changes: [(block, pose); 2], count: 1, is_shift: kind < SHIFTS })
     }
 
     fn reshaped(&self, problem: &Problem, block: usize, old: &Pose, random: &mut Random) -> Pose {
@@ -120,8 +118,7 @@ impl Proposer {
             return Some(random.below(problem.items.len())).filter(|&other| other != block);
         }
         let spot = [0, 1].map(|axis| {
-            pose.center(axis)
-                + random.signed() * (0.5 * pose.size[axis] + self.radius * problem.typical + self.reach[block])
+            pose.center(axis) + random.signed() * (0.5 * pose.size[axis] + 1.5 * problem.typical + self.reach[block])
         });
         self.near.clear();
         let area = Bounds { low: spot, high: spot }.grown(0.2 * problem.typical);

@@ -5,7 +5,6 @@ use crate::search::Random;
 use crate::search::anneal::index::Index;
 use crate::search::anneal::problem::Problem;
 use crate::search::anneal::sketch::{Bounds, NOISE, Pair, Pose, Sketch, least, most, pair};
-use crate::search::skyline::knob;
 
 /// Pairs share a weight only in models with more than about 500 blocks.
 const MOST_WEIGHTS: usize = 1 << 18;
@@ -17,7 +16,10 @@ pub(super) struct State<'p> {
     pub index: Index,
     /// The shared area, as a share of all blocks' area, when prices were last set.
     pub overlap_share: f64,
+    /// Movable blocks that overlap or break a rule, or lately did.
+    pub hot: Vec<usize>,
     footprints: Vec<Bounds>,
+    clashes: Vec<(usize, usize)>,
     /// What each item's overlaps cost.
     loads: Vec<f64>,
     /// How stubborn the overlap of each pair has been.
@@ -33,8 +35,6 @@ pub(super) struct State<'p> {
     /// What a move has changed, to take it back.
     old_points: Vec<(usize, Pair)>,
     old_amounts: Vec<(usize, f64)>,
-    depth_share: f64,
-    rule_share: f64,
 }
 
 impl<'p> State<'p> {
@@ -45,6 +45,8 @@ impl<'p> State<'p> {
             problem,
             index: Index::new(problem, &footprints),
             overlap_share: 0.0,
+            hot: Vec::with_capacity(4 * items),
+            clashes: Vec::new(),
             footprints,
             loads: vec![0.0; items],
             weights: vec![1.0; (items * items).next_power_of_two().min(MOST_WEIGHTS)],
@@ -56,8 +58,6 @@ impl<'p> State<'p> {
             sketch,
             old_points: Vec::new(),
             old_amounts: Vec::new(),
-            depth_share: knob("DEPTH", 0.5),
-            rule_share: knob("RULE", 1.0),
         }
     }
 
@@ -105,13 +105,14 @@ impl<'p> State<'p> {
         if problem.bounded != [true; 2] {
             self.index.refit(&self.footprints[..problem.blocks], &self.footprints);
         }
-        self.prices = [price / (problem.typical * problem.typical), self.depth_share * price / problem.typical];
+        self.prices = [price / (problem.typical * problem.typical), 0.5 * price / problem.typical];
         let weights = &mut self.weights;
         self.raised.retain(|&slot| {
             weights[slot] = (weights[slot] * (1.0 - decay as f32)).max(1.0);
             weights[slot] > 1.0
         });
-        let mut clashes = Vec::new();
+        let mut clashes = std::mem::take(&mut self.clashes);
+        clashes.clear();
         for &block in &problem.movable {
             self.index.near(&self.footprints[block], self.layer(block), |other| {
                 let is_counted = other > block || !problem.items[other].can_change();
@@ -135,12 +136,17 @@ impl<'p> State<'p> {
             self.loads[b] += cost;
         }
         let mut is_legal = clashes.is_empty();
+        self.hot.clear();
+        self.hot.extend(clashes.iter().flat_map(|&(a, b)| [a, b]));
+        self.clashes = clashes;
         for (number, _) in problem.charges.list.iter().enumerate().filter(|(_, charge)| charge.is_rule()) {
             let (is_broken, weight) = (self.amounts[number] > NOISE, &mut self.rule_weights[number]);
             *weight = (*weight * if is_broken { 1.0 + rise } else { 1.0 - decay }).clamp(1.0, HEAVIEST);
-            self.rates[number] = *weight * self.rule_share * price / problem.typical;
+            self.rates[number] = *weight * price / problem.typical;
             is_legal &= !is_broken;
+            self.hot.extend(problem.charges.blocks[number].iter().filter(|_| is_broken));
         }
+        self.hot.retain(|&item| problem.items[item].can_change());
         is_legal
     }
 
@@ -179,7 +185,8 @@ impl<'p> State<'p> {
     }
 
     fn relocate(&mut self, block: usize, new: Bounds) {
-        let (old, mut loads) = (self.footprints[block], std::mem::take(&mut self.loads));
+        let (old, mut loads, mut hot) =
+            (self.footprints[block], std::mem::take(&mut self.loads), std::mem::take(&mut self.hot));
         for (area, sign) in [(&old, -1.0), (&new, 1.0)] {
             if sign > 0.0 || loads[block] > 1e-12 {
                 self.index.near(area, self.layer(block), |other| {
@@ -188,13 +195,20 @@ impl<'p> State<'p> {
                     } else {
                         sign * self.overlap(block, area, other, &self.footprints[other])
                     };
+                    if cost > 0.0
+                        && loads[other] < 1e-12
+                        && hot.len() < hot.capacity()
+                        && self.problem.items[other].can_change()
+                    {
+                        hot.push(other);
+                    }
                     loads[other] += cost;
                     loads[block] += cost;
                 });
             }
         }
         self.index.relocate(block, &old, &new);
-        (self.footprints[block], self.loads) = (new, loads);
+        (self.footprints[block], self.loads, self.hot) = (new, loads, hot);
     }
 
     /// Sets the poses, and returns the change in the nets' length.

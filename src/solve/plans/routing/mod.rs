@@ -60,7 +60,7 @@ impl Plan for Routing {
                 (1, _) => 4,
                 (_, 1) => {
                     if self.is_plain {
-                        crate::search::skyline::knob("EX", 6.0) as usize
+                        6
                     } else {
                         8
                     }

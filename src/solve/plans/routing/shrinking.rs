@@ -11,12 +11,14 @@ use crate::race::{Offer, Turn};
 use crate::search::Random;
 use crate::search::maze::{Board, Draft, Window, anneal};
 use crate::search::schedule::Budget;
-use crate::search::skyline::knob;
 use crate::solve::exact::Prover;
 use crate::solve::plans::Crew;
 
 /// With more conflicts than this for each hundred blocks, windows are not worth trying.
 const MOST_CONFLICTS: f64 = 8.0;
+
+/// Up to this many blocks, a window would be most of the board.
+const FEWEST_FOR_WINDOWS: f64 = 12.0;
 
 pub(super) struct Shrinker<'r> {
     plan: &'r Routing,
@@ -57,9 +59,9 @@ impl<'r> Shrinker<'r> {
             return Some(([width, (area / width + 1).max(least[Y] + 2).min(column.ceiling)], None));
         };
         let extent = Measure::new(turn.model(), &best.layout).extent().map(|side| side.steps_up(Num::ONE));
-        let is_fresh = self.random.unit() < knob("FRESH", 0.3) && puzzle.movable_count() <= 60;
+        let is_fresh = self.random.one_in(3) && puzzle.movable_count() <= 60;
         let shape = if is_fresh { 1.0 } else { extent[X] as f64 / extent[Y] as f64 };
-        let spread = knob("SPREAD", 2.0) * if is_fresh { 1.0 } else { 3.0 };
+        let spread = if is_fresh { 2.0 } else { 6.0 };
         let mut doubt = |column: &Column| {
             column.trouble + spread * (column.width as f64 / column.ceiling as f64 / shape).ln().abs()
                 - 1.5 * self.random.allowance()
@@ -76,30 +78,20 @@ impl<'r> Shrinker<'r> {
         let (size, draft) = self.choose(turn)?;
         let mut board = Board::new(puzzle, size, draft.as_ref(), &mut self.random)?;
         let blocks = puzzle.movable_count().max(1) as f64;
-        let from = if draft.is_some() { knob("WARM", 0.45) + 0.4 * self.random.unit() } else { 0.0 };
+        let from = if draft.is_some() { 0.45 + 0.4 * self.random.unit() } else { 0.0 };
         let budget = Budget { moves: self.sweeps * blocks * (1.0 - from), time: turn.remaining().mul_f64(0.7), from };
         let is_plain = self.plan.is_plain;
         let mut deliver = |board: &Board| turn.race.offer(board.layout(model), "maze") != Offer::Illegal && is_plain;
         let fewest = anneal(&mut board, budget, turn, &mut self.random, &mut deliver);
-        let annealed = board.conflicts;
         if self.crew.exact
             && fewest > 0
-            && blocks > knob("WINFROM", 12.0)
+            && blocks > FEWEST_FOR_WINDOWS
             && f64::from(board.conflicts) <= 3.0 + MOST_CONFLICTS * blocks / 100.0
         {
-            self.clear_conflicts(&mut board, &turn.slice(started.elapsed().mul_f64(knob("WIN", 0.5))));
+            self.clear_conflicts(&mut board, &turn.slice(started.elapsed() / 2));
             if board.is_legal() {
                 deliver(&board);
             }
-        }
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!(
-                "{size:?} from {from:.2} sweeps {:.0} fewest {fewest} end {annealed} -> {} in {:?} best {:?}",
-                self.sweeps,
-                board.conflicts,
-                started.elapsed(),
-                turn.race.cost(0)
-            );
         }
         let fewest = fewest.min(board.conflicts);
         if turn.race.best().is_none() && self.nearest.as_ref().is_none_or(|(known, _)| board.conflicts <= *known + 1) {
@@ -115,9 +107,9 @@ impl<'r> Shrinker<'r> {
         } else if turn.race.best().is_none() {
             1.6
         } else {
-            knob("GROW", 1.15)
+            1.15
         };
-        self.sweeps = (self.sweeps * growth).clamp(100.0, knob("MCAP", 40_000.0));
+        self.sweeps = (self.sweeps * growth).clamp(100.0, 40_000.0);
         Some(())
     }
 

@@ -1,0 +1,77 @@
+//! Coverage-guided fuzzing of the parser that `FPLAN_FUZZ` names. `scripts/fuzz` builds and runs it.
+#![no_main]
+
+use std::sync::LazyLock;
+
+use fplan::{CompileOptions, Error, FormulaFormat, Input, LoadOptions, Model, Report, TextStyle};
+
+static TARGET: LazyLock<String> = LazyLock::new(|| std::env::var("FPLAN_FUZZ").expect("FPLAN_FUZZ names a parser"));
+
+/// One problem in each format that has an answer of its own.
+static PROBLEMS: LazyLock<Vec<Model>> = LazyLock::new(|| {
+    let seeds = [
+        include_str!("seeds/model"),
+        include_str!("seeds/strip"),
+        include_str!("seeds/outline"),
+        include_str!("seeds/bookshelf"),
+        include_str!("seeds/adc"),
+    ];
+    seeds.iter().map(|text| load(text.as_bytes()).expect("a seed is a problem")).collect()
+});
+
+/// A strip as CNF, WCNF and LP.
+static COMPILED: LazyLock<[Vec<u8>; 3]> = LazyLock::new(|| {
+    [FormulaFormat::Cnf, FormulaFormat::Wcnf, FormulaFormat::Lp].map(|format| {
+        let mut text = Vec::new();
+        fplan::compile(&PROBLEMS[1], &CompileOptions::new(format))
+            .expect("it compiles")
+            .write(&mut text)
+            .expect("memory takes it");
+        text
+    })
+});
+
+/// A `|` ends a Bookshelf problem's `.blocks` file, and another its `.nets` file.
+fn load(bytes: &[u8]) -> Result<Model, Error> {
+    let mut files = bytes.splitn(3, |&byte| byte == b'|').map(|part| Input::new("file", part));
+    let first = files.next().expect("a split has a first part");
+    Ok(fplan::parse(&first, &LoadOptions::default(), |_| files.next().ok_or(std::io::ErrorKind::NotFound.into()))?
+        .model)
+}
+
+fn show<T>(result: Result<T, Error>) -> Option<T> {
+    result
+        .inspect_err(|error| error.diagnostics().iter().take(3).for_each(|diagnostic| drop(diagnostic.render(false))))
+        .ok()
+}
+
+fn problem(bytes: &[u8]) {
+    let model = show(load(bytes));
+    if let Some(text) = model.as_ref().and_then(|model| fplan::import(model).ok()) {
+        drop(text.parse::<Model>());
+    } else if let Ok(tidy) = fplan::format(&Input::new("file", bytes)) {
+        assert_eq!(
+            fplan::format(&Input::new("file", tidy.clone())).expect("tidy text parses"),
+            tidy,
+            "fmt settles in one pass"
+        );
+        assert!(model.is_none() || bytes.contains(&b'|') || tidy.parse::<Model>().is_ok(), "fmt keeps the model");
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match TARGET.as_str() {
+    "layout" => {
+        for model in PROBLEMS.iter() {
+            if let Some((layout, _)) = show(fplan::read_layout(model, &Input::new("file", bytes))) {
+                Report::of_layout(model, &layout).text(&TextStyle::default());
+            }
+        }
+    }
+    "solver" => {
+        COMPILED
+            .iter()
+            .for_each(|compiled| drop(show(fplan::decode(&PROBLEMS[1], &mut &compiled[..], &mut &bytes[..]))));
+        show(fplan::decode(&PROBLEMS[1], &mut &bytes[..], &mut &b"s UNKNOWN"[..]));
+    }
+    _ => problem(bytes),
+});
