@@ -68,7 +68,7 @@ struct Closing<'r> {
 impl Closing<'_> {
     /// Whether a term is a position on the axis, which moves with the band or not at all.
     fn is_place(&self, term: &Expr) -> bool {
-        let moves = |block: BlockId| self.ranges.model.blocks[block].at.is_none();
+        let moves = |block: BlockId| self.ranges.last_start(block, self.axis).is_none();
         match *term {
             Expr::Coordinate(point, axis) => axis == self.axis && self.ranges.model.owner(point).is_some_and(moves),
             Expr::End(block, axis) => axis == self.axis && moves(block),
@@ -227,7 +227,8 @@ pub(super) fn horizon(ranges: &Ranges, axis: Axis) -> (Num, bool) {
             cap.unwrap_or_else(|| model.blocks[block].body.nominal_size(model.grid)[axis] * Num::whole(4))
         })
         .collect();
-    let fixed_ends = model.blocks.iter().zip(&longest).filter_map(|(block, &size)| Some(block.at?[axis] + size));
+    let fixed_ends =
+        longest.iter().enumerate().filter_map(|(block, &size)| Some(ranges.last_start(block, axis)? + size));
     let zones = model.regions.iter().map(|region| region.rect).chain(model.keepouts.iter().map(|zone| zone.rect));
     let fixed = fixed_ends
         .chain(zones.map(|rect| rect.end(axis)))
@@ -256,7 +257,7 @@ pub(super) fn horizon(ranges: &Ranges, axis: Axis) -> (Num, bool) {
     let step = if model.has_shapes() { Num::ONE } else { model.grid };
     let on_steps = |length: f64| Num::whole((length.min(1e13) / step.to_f64() * (1.0 + 1e-12)).ceil() as i128) * step;
     proved &= closing.fixed.max(closing.band) < 1e13;
-    let free = model.blocks.iter().zip(longest).filter(|(block, _)| block.at.is_none());
+    let free = longest.into_iter().enumerate().filter(|&(block, _)| ranges.last_start(block, axis).is_none());
     let wires = Num::whole(2 * model.routes.len() as i128);
     (on_steps(closing.fixed) + wires + free.map(|(_, size)| size + on_steps(closing.band) + step).sum(), proved)
 }

@@ -15,6 +15,8 @@ pub(crate) struct Ranges<'m> {
     pub sides: [Option<Num>; 2],
     /// For each block and axis, the range of its size as placed.
     sizes: Vec<[(Num, Option<Num>); 2]>,
+    /// For each block and axis, a start that a rule keeps it from passing.
+    last_starts: Vec<[Option<Num>; 2]>,
     /// The area that the fullest layer covers.
     pub area: Num,
     longest: [Num; 2],
@@ -54,6 +56,7 @@ impl<'m> Ranges<'m> {
             model,
             sides: model.outline,
             sizes: Vec::new(),
+            last_starts: model.blocks.iter().map(|block| [X, Y].map(|axis| block.at.map(|at| at[axis]))).collect(),
             area,
             longest: [Num::ZERO; 2],
             wirelength: OnceCell::new(),
@@ -75,7 +78,7 @@ impl<'m> Ranges<'m> {
         if let Some((goal, ceiling)) = model.objectives.first().zip(ceiling) {
             ranges.cap(&goal.expr, goal.signed(Num::ONE), ceiling);
         }
-        ranges.cap_by_regions();
+        ranges.cap_by_blocks();
         ranges.measure_blocks();
         ranges
     }
@@ -121,13 +124,16 @@ impl<'m> Ranges<'m> {
                     self.sides[axis] = lesser(self.sides[axis], Some(side.ceil_to(self.model.grid)));
                 }
             }
+            Expr::Coordinate(Point::Corner(block), axis) | Expr::End(block, axis) if factor.is_positive() => {
+                self.limit_start(*block, *axis, limit.checked_div(factor)?);
+            }
+            Expr::Coordinate(Point::Center(block), axis) if factor.is_positive() => {
+                self.limit_start(*block, *axis, limit.checked_div(factor)? + self.model.grid);
+            }
             Expr::Max(items) if factor.is_positive() => items.iter().for_each(|item| _ = self.cap(item, factor, limit)),
             Expr::Sum { terms, .. } => {
                 let least = scale(self.of(expr), factor)[0]?;
-                for (own, term) in terms
-                    .iter()
-                    .filter(|(_, term)| matches!(term, Expr::Extent(_) | Expr::Area | Expr::Max(_) | Expr::Sum { .. }))
-                {
+                for (own, term) in terms {
                     // The other terms are at their least, which a tighter side can only raise.
                     let own = own.checked_mul(factor)?;
                     let share = scale(Ranges::of(self, term), own)[0]?;
@@ -139,22 +145,32 @@ impl<'m> Ranges<'m> {
         Some(())
     }
 
-    /// If every block is fixed or in a region, nothing reaches past the farthest of those.
-    fn cap_by_regions(&mut self) {
+    fn limit_start(&mut self, block: BlockId, axis: Axis, limit: Num) {
+        let last = &mut self.last_starts[block][axis];
+        *last = lesser(*last, Some(limit.ceil_to(self.model.grid)));
+    }
+
+    /// If every block is held back, nothing reaches past the farthest of them.
+    fn cap_by_blocks(&mut self) {
         let model = self.model;
-        for axis in AXES.into_iter().filter(|_| model.routes.is_empty()) {
-            let fixed_end = |block: BlockId| Some(model.blocks[block].at?[axis] + self.sizes[block][axis].1?);
-            let mut ends: Vec<Option<Num>> = (0..model.blocks.len()).map(fixed_end).collect();
+        for axis in AXES {
             for condition in model.required() {
                 if let Condition::Inside(blocks, region) = condition {
-                    blocks.iter().for_each(|&block| {
-                        ends[block] = lesser(ends[block], Some(model.regions[*region].rect.end(axis)))
-                    });
+                    blocks
+                        .iter()
+                        .for_each(|&block| self.limit_start(block, axis, model.regions[*region].rect.end(axis)));
                 }
             }
-            let farthest = ends.into_iter().try_fold(Num::ZERO, |far, end| Some(far.max(end?)));
-            self.sides[axis] = lesser(self.sides[axis], farthest);
+            let mut ends =
+                (0..model.blocks.len()).map(|block| Some(self.last_start(block, axis)? + self.sizes[block][axis].1?));
+            let farthest = ends.try_fold(Num::ZERO, |far, end| Some(far.max(end?)));
+            self.sides[axis] = lesser(self.sides[axis], farthest.filter(|_| model.routes.is_empty()));
         }
+    }
+
+    /// Where a block starts at the latest, if its position or a rule holds it back.
+    pub fn last_start(&self, block: BlockId, axis: Axis) -> Option<Num> {
+        self.last_starts[block][axis]
     }
 
     pub fn size(&self, block: BlockId, axis: Axis) -> (Num, Option<Num>) {
@@ -177,18 +193,18 @@ impl<'m> Ranges<'m> {
             _ => model.owner(point).unwrap_or_default(),
         };
         let ((least, most), at) = (self.sizes[block][axis], model.blocks[block].at.map(|at| at[axis]));
-        let start = [Some(at.unwrap_or_default()), at.or(self.sides[axis].map(|side| side - least))];
+        let start = [
+            Some(at.unwrap_or_default()),
+            at.or(lesser(self.last_starts[block][axis], self.sides[axis].map(|side| side - least))),
+        ];
         match point {
             Point::Pin(pin) => {
                 let reach = self.overhang(pin);
                 add(add(start, [Some(Num::ZERO), most]), [reach.map(|reach| -reach), reach])
             }
             Point::Center(_) => {
-                let high = if at.is_some() {
-                    add(start, scale([None, most], Num::HALF))[1]
-                } else {
-                    start[1].map(|last| last + least * Num::HALF)
-                };
+                let by_side = self.sides[axis].map(|side| side - least * Num::HALF);
+                let high = lesser(add(start, scale([None, most], Num::HALF))[1], by_side);
                 let center = [start[0].map(|first| first + least * Num::HALF), high];
                 center.map(|end| end.map(|end| if model.centers_floor { end.floor_to(model.grid) } else { end }))
             }

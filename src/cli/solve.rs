@@ -29,7 +29,7 @@ pub fn solve(args: &SolveArgs, files: &mut Files, started: Instant) -> Result<Ex
     let model = files.model(&args.model)?;
     let start = args.start.as_ref().map(|path| files.layout(&model, path)).transpose()?;
     let outputs = Outputs::of_result(&args.result, files)?;
-    let proof = args.proof.as_ref().map(|folder| proof_files(folder, files)).transpose()?;
+    args.proof.as_deref().map(prepare_proof).transpose()?;
     let mut options = options(&args.effort, started);
     (options.engine, options.encodings, options.first) = (args.engine.into(), args.encodings.options(), args.first);
     (options.start, options.solver_command) = (start, args.solver_cmd.clone());
@@ -42,8 +42,8 @@ pub fn solve(args: &SolveArgs, files: &mut Files, started: Instant) -> Result<Ex
         exit = console.fail(&failure.clone().into());
     }
     options.time_limit = args.effort.time_limit.saturating_sub(started.elapsed());
-    if let Some(proof) = proof {
-        write_proof(&model, &outcome, &options, &proof, files)?;
+    if let Some(folder) = &args.proof {
+        write_proof(&model, &outcome, &options, folder, files)?;
     }
     if outcome.status == Status::Infeasible && !console.quiet {
         let left = args.effort.time_limit.saturating_sub(started.elapsed());
@@ -54,11 +54,10 @@ pub fn solve(args: &SolveArgs, files: &mut Files, started: Instant) -> Result<Ex
     Ok(exit)
 }
 
-fn proof_files(folder: &Path, files: &mut Files) -> Result<std::path::PathBuf, Failure> {
+fn prepare_proof(folder: &Path) -> Result<(), Failure> {
     fs::create_dir_all(folder)
         .map_err(|error| Failure::io(format_args!("make the folder `{}`", folder.display()), &error))?;
-    Destination::new(&folder.join("README.txt")).and_then(|_| files.destination(&folder.join(".probe")))?;
-    Ok(folder.to_owned())
+    Destination::new(&folder.join("README.txt")).map(drop)
 }
 
 fn write_proof(

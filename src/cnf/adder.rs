@@ -6,8 +6,32 @@ use super::rows::{Prepared, Term};
 use super::{Encoder, Sink};
 use crate::lower::Lit;
 
+/// Only so many sums are remembered, so that memory does not grow with the formula.
+const MOST_SHARED: usize = 8192;
+
 impl<S: Sink> Encoder<S> {
+    /// Rows on one sum, or on its opposite, share one adder, so that what is learned of one bound serves the others.
     pub(super) fn add_up(&mut self, terms: &[Term]) -> Prepared {
+        let is_opposite = matches!(terms.last(), Some(Term::Lit(factor, _) | Term::Int(factor, _)) if *factor < 0);
+        let sign = if is_opposite { -1 } else { 1 };
+        let signed = terms.iter().map(|&term| match term {
+            Term::Lit(factor, lit) => Term::Lit(sign * factor, lit),
+            Term::Int(factor, index) => Term::Int(sign * factor, index),
+        });
+        let key: Vec<Term> = signed.collect();
+        let (bits, offset) = self.sums.get(&key).cloned().unwrap_or_else(|| self.add_columns(&key));
+        if self.sums.len() == MOST_SHARED {
+            self.sums.clear();
+        }
+        self.sums.insert(key, (bits.clone(), offset));
+        if !is_opposite {
+            return Prepared::Number { bits, offset };
+        }
+        Prepared::Number { offset: 1 - offset - (1 << bits.len()), bits: bits.into_iter().map(|bit| !bit).collect() }
+    }
+
+    /// A binary number, and what to add to it to get the sum.
+    fn add_columns(&mut self, terms: &[Term]) -> (Vec<Lit>, i128) {
         let (mut columns, mut offset) = (Vec::<VecDeque<Lit>>::new(), 0);
         for &term in terms {
             let (factor, bits) = match term {
@@ -38,7 +62,7 @@ impl<S: Sink> Encoder<S> {
             }
             bits.push(columns[place].pop_front().unwrap_or(Lit::FALSE));
         }
-        Prepared::Number { bits, offset }
+        (bits, offset)
     }
 
     fn full_adder(&mut self, inputs @ [a, b, c]: [Lit; 3]) -> [Lit; 2] {

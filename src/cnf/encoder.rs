@@ -44,6 +44,7 @@ pub(crate) struct Encoder<S> {
     /// The place in `integers` of each integer of the core, among those that rows add.
     core: Vec<usize>,
     bounds: FxHashMap<(usize, i128), Lit>,
+    pub(super) sums: FxHashMap<Vec<Term>, (Vec<Lit>, i128)>,
     is_too_large: bool,
 }
 
@@ -55,6 +56,7 @@ impl<S: Sink> Encoder<S> {
             integers: Vec::new(),
             core: Vec::new(),
             bounds: FxHashMap::default(),
+            sums: FxHashMap::default(),
             is_too_large: false,
         }
     }

@@ -13,7 +13,7 @@ use crate::lower::{Domain, Lit};
 const MOST_COMBINATIONS: i128 = 40_000;
 
 /// A factor, and a literal or an index into the encoder's integers.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Term {
     Lit(i128, Lit),
     Int(i128, usize),

@@ -64,7 +64,7 @@ impl Estimate {
     pub fn clauses(&self, encoding: Encoding) -> f64 {
         match encoding {
             Encoding::Order => 4.0 * self.pairs * self.positions + self.most_positions,
-            Encoding::Log => 50.0 * self.pairs * (self.positions + 1.0).log2(),
+            Encoding::Log => 40.0 * self.pairs * (self.positions + 1.0).log2(),
             Encoding::Cell => self.coverings,
         }
     }

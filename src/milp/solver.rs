@@ -96,7 +96,17 @@ impl Program {
         }
         match model.try_solve().map(|solved| (solved.status(), solved)) {
             Ok(_) if listener.stopping => End::Stopped,
-            Ok((HighsModelStatus::Optimal, solved)) => End::Optimal(solved.get_solution().columns().to_vec()),
+            Ok((HighsModelStatus::Optimal, solved)) => {
+                let values = solved.get_solution().columns().to_vec();
+                let cost: f64 = self.columns.iter().zip(&values).map(|(column, value)| column.cost * value).sum();
+                let bound = solved.double_info_value(c"mip_dual_bound").unwrap_or(cost);
+                // When presolve improves on a start, HiGHS can report the better cost with the start's values.
+                match self.columns.iter().any(|column| column.is_integer) && cost - bound > 1e-4 + 1e-9 * cost.abs() {
+                    false => End::Optimal(values),
+                    true if start.is_empty() => End::Stopped,
+                    true => self.solve(turn, &[], listener.hear),
+                }
+            }
             Ok((HighsModelStatus::Infeasible, _)) => End::Infeasible,
             _ => End::Stopped,
         }

@@ -6,8 +6,8 @@ use serde_json::{Number, Value, json};
 
 use super::Report;
 use crate::check::Measure;
-use crate::model::{Num, X, Y};
-use crate::solve::Status;
+use crate::model::{Model, Num, X, Y};
+use crate::solve::{Explanation, Status};
 
 pub(super) fn result(report: &Report) -> String {
     let model = report.model;
@@ -36,6 +36,23 @@ pub(super) fn result(report: &Report) -> String {
     ])
 }
 
+impl Explanation {
+    /// The explanation as `explain --json` prints it.
+    pub fn to_json(&self, model: &Model) -> String {
+        let entries = self.statements(model).into_iter().zip(self.loop_values(model));
+        document(&[
+            ("status", status_word(self.status).into()),
+            (
+                "conflict",
+                entries.map(|((line, text), values)| json!({"line": line, "text": text, "loop": values})).collect(),
+            ),
+            ("minimal", self.is_minimal.into()),
+            ("cause", self.cause.as_ref().map(|cause| cause.message()).into()),
+            ("finer_grid", self.finer_grid.map(number).into()),
+        ])
+    }
+}
+
 pub(super) fn seconds(elapsed: Duration) -> Num {
     Num::ratio(elapsed.as_micros() as i128, 1_000_000)
 }
@@ -50,7 +67,7 @@ pub(super) fn status_word(status: Status) -> &'static str {
 }
 
 /// The exact decimal, or the nearest float for a value such as 1/3 that has none.
-pub(crate) fn number(value: Num) -> Value {
+pub(super) fn number(value: Num) -> Value {
     value.to_string().parse::<Number>().map_or_else(|_| value.to_f64().into(), Value::Number)
 }
 
@@ -59,7 +76,7 @@ pub(super) fn numbers(values: &[Num]) -> Value {
 }
 
 /// An object with a line for each key, and for each object of a list.
-pub(crate) fn document(entries: &[(&str, Value)]) -> String {
+pub(super) fn document(entries: &[(&str, Value)]) -> String {
     let line = |(key, value): &(&str, Value)| match value.as_array() {
         Some(items) if items.first().is_some_and(Value::is_object) => {
             let rows: Vec<String> = items.iter().map(Value::to_string).collect();

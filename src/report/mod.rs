@@ -12,7 +12,6 @@ mod words;
 
 use std::io::{self, Write};
 
-pub(crate) use json::{document, number};
 pub use text::{Detail, TextStyle};
 pub use verdict::{PlacedBlock, verify};
 

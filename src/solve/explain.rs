@@ -4,8 +4,6 @@
 
 use std::time::{Duration, Instant};
 
-use serde_json::{Value, json};
-
 use super::{Engine, SolveOptions, Status, solve};
 use crate::analyze::plain_obstacle;
 use crate::diagnostic::{Diagnostic, Error};
@@ -91,7 +89,7 @@ pub struct Explanation {
     /// A finer grid on which the model has a layout.
     pub finer_grid: Option<Num>,
     conflict: Vec<Statement>,
-    cause: Option<Diagnostic>,
+    pub(crate) cause: Option<Diagnostic>,
 }
 
 /// Finds a layout, or a minimal set of statements that cannot hold together.
@@ -166,18 +164,9 @@ impl Explanation {
             .collect()
     }
 
-    /// The explanation as `explain --json` prints it.
-    pub fn to_json(&self, model: &Model) -> String {
-        let entries = self.statements(model).into_iter().zip(&self.conflict).map(|((line, text), statement)| {
-            json!({"line": line, "text": text, "loop": statement.origin(model).loop_values.as_deref()})
-        });
-        crate::report::document(&[
-            ("status", crate::export::recipe::word(self.status).into()),
-            ("conflict", entries.collect::<Value>()),
-            ("minimal", self.is_minimal.into()),
-            ("cause", self.cause.as_ref().map(Diagnostic::message).into()),
-            ("finer_grid", self.finer_grid.map(crate::report::number).into()),
-        ])
+    /// The values of the loops around each statement in conflict.
+    pub(crate) fn loop_values<'m>(&self, model: &'m Model) -> impl Iterator<Item = Option<&'m str>> {
+        self.conflict.iter().map(|statement| statement.origin(model).loop_values.as_deref())
     }
 
     /// Any simple cause in plain words, and the conflict underlined in the source.

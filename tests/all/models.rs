@@ -85,6 +85,10 @@ fn an_auto_side_is_unlimited() {
             json!([1503])
         );
     }
+    assert_eq!(
+        optimum("block a 2 x 2; block b 1 x 1; require a.x <= 10; maximize a.x then minimize b.x", ""),
+        json!([10, 0])
+    );
     Folder::with("m.fp", "block a 1 x 1; block b 1 x 1; maximize gap(a, b)")
         .fplan("solve m.fp")
         .exits(1)
@@ -160,4 +164,10 @@ fn a_layout_of_format_1_opens() {
     assert_eq!(folder.fplan("verify m.fp v1.json --json").exits(0).json()["objective"], json!([3]));
     folder.write("v2.json", layout.replace("\"format\": 1", "\"format\": 2"));
     folder.fplan("verify m.fp v2.json").exits(1).says("format 2");
+}
+
+#[test]
+fn a_start_that_presolve_improves_is_not_taken_for_the_optimum() {
+    let text = "outline 3 x 4; spacing 1; block a 1 x 2; block b 2 x 1; require not above(a, b); maximize area";
+    assert_eq!(optimum(text, "--engine milp --formulation grid"), json!([12]));
 }

@@ -11,7 +11,7 @@ use crate::analyze::packing::{Cutting, Instance, Piece, Scale, Size, Sums, area,
 use crate::model::{X, Y};
 
 /// The remembered dead ends take about this many bytes at most.
-const MOST_MEMORY: usize = 96 << 20;
+const MOST_MEMORY: usize = 64 << 20;
 const SCALES: usize = 4;
 
 /// One size of one kind.

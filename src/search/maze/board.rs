@@ -9,6 +9,8 @@ use crate::search::Random;
 pub(super) const STEP: i32 = 16;
 /// The load of a cell beyond the board.
 pub(super) const WALL: i16 = 8000;
+/// The load of a keep-out. A wire may cross one at a price, so that it always finds a path.
+const KEPT_OUT: i16 = 9;
 const MOST_SQUARES: i64 = 1 << 20;
 const HIGHEST_PRICE: i32 = 2000 * STEP;
 
@@ -25,6 +27,12 @@ pub(super) struct Square {
     /// The numbers of its wires and of its blocks, each joined by exclusive or: the number itself if there is one.
     pub wire: u32,
     pub block: u32,
+}
+
+impl Square {
+    pub fn is_shared(&self) -> bool {
+        (2..WALL).contains(&self.load) && self.load != KEPT_OUT
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,7 +109,7 @@ impl<'p> Board<'p> {
             });
             Square {
                 at: at.map(|own| own as i16),
-                load: if is_within([[0; 2], size]) { 3 * i16::from(is_kept_out) } else { WALL },
+                load: if is_within([[0; 2], size]) { KEPT_OUT * i16::from(is_kept_out) } else { WALL },
                 ..Square::default()
             }
         };
@@ -249,10 +257,9 @@ impl<'p> Board<'p> {
     pub(super) fn reprice(&mut self, base: i32, rise: i32) {
         self.base_price = base;
         for square in &mut self.squares {
-            let is_shared =
-                (2..WALL).contains(&square.load) && (square.wires > 0 || square.block != 0 || square.load == 2);
             let excess = (square.price - base).max(0);
-            square.price = (base + if is_shared { excess + rise } else { excess * 31 / 32 }).min(HIGHEST_PRICE);
+            square.price =
+                (base + if square.is_shared() { excess + rise } else { excess * 31 / 32 }).min(HIGHEST_PRICE);
         }
     }
 

@@ -17,12 +17,8 @@ pub(crate) struct Window {
 impl Window {
     /// A window of about `side` cells each way around one conflict.
     pub fn around_conflict(board: &Board, whole: &Model, side: i64, random: &mut Random) -> Option<(Window, Model)> {
-        let shared: Vec<Cell> = board
-            .squares
-            .iter()
-            .filter(|square| (2..super::board::WALL).contains(&square.load))
-            .map(|square| square.at.map(i64::from))
-            .collect();
+        let shared: Vec<Cell> =
+            board.squares.iter().filter(|square| square.is_shared()).map(|square| square.at.map(i64::from)).collect();
         if shared.is_empty() || !whole.spacing.is_zero() || whole.layers.len() > 1 {
             return None;
         }

@@ -16,6 +16,7 @@ use crate::solve::windows::{Windows, lenient};
 
 /// Up to this many blocks, a general solver has a fair chance to prove an optimum.
 const MOST_FOR_PROOF: usize = 12;
+const MOST_FOR_PROOF_WITHOUT_NETS: usize = 40;
 /// Up to this many, it may still find a first layout or show that there is none.
 const MOST_FOR_FEASIBILITY: usize = 200;
 
@@ -49,6 +50,7 @@ impl Plan for Annealing {
     fn run(&mut self, turn: &Turn, crew: &Crew) {
         let (model, length) = (turn.model(), turn.remaining());
         let free = model.blocks.iter().filter(|block| block.at.is_none()).count();
+        let most_for_proof = if model.nets.is_empty() { MOST_FOR_PROOF_WITHOUT_NETS } else { MOST_FOR_PROOF };
         if let (Some(relations), true) = (&self.relations, crew.exact) {
             // A good layout first makes the search short, and is the answer if the search does not end.
             for share in [0.001, 0.02, 0.3] {
@@ -59,8 +61,8 @@ impl Plan for Annealing {
                 );
                 relations.search(&turn.slice(length.mul_f64(share * 2.0)), crew.threads);
             }
-        } else if crew.exact && (free <= MOST_FOR_PROOF || self.problem.is_none()) {
-            return self.prove_beside_annealing(turn, crew);
+        } else if crew.exact && (free <= most_for_proof || self.problem.is_none()) {
+            return self.prove_beside_annealing(turn, crew, free <= MOST_FOR_PROOF);
         }
         self.anneal(turn, crew, crew.exact && self.relations.is_none() && free <= MOST_FOR_FEASIBILITY);
     }
@@ -68,7 +70,7 @@ impl Plan for Annealing {
 
 impl Annealing {
     /// One thread proves from the start. Another takes turns, ever longer, at annealing and at the other solver.
-    fn prove_beside_annealing(&self, turn: &Turn, crew: &Crew) {
+    fn prove_beside_annealing(&self, turn: &Turn, crew: &Crew, uses_both: bool) {
         let first = Prover::suited_to(turn.model(), &Frame::new(turn.model(), None, true));
         let solo = Crew { threads: 1, ..*crew };
         let prove = |prover: Prover, turn: &Turn| match prover.prove(turn, crew.encodings) {
@@ -90,7 +92,7 @@ impl Annealing {
                 while spell < turn.remaining() / 2 && !turn.is_over() {
                     self.anneal(&turn.slice(spell), &solo, false);
                     prove(first, &turn.slice(spell * if crew.threads == 1 { 6 } else { 0 }));
-                    prove(other, &turn.slice(spell * 3));
+                    prove(other, &turn.slice(spell * if uses_both { 3 } else { 0 }));
                     spell *= 5;
                 }
             }

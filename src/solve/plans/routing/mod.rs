@@ -32,9 +32,16 @@ pub(super) fn plan(model: &Arc<Model>) -> Option<Box<dyn Plan>> {
     // Only if all is whole does a refuted board bound the extent.
     let is_whole = model.blocks.iter().all(|block| matches!(block.body, Body::Shape(_)))
         || (model.grid == Num::ONE && model.is_on_grid());
-    let puzzle = Puzzle::new(model);
-    let boards = Mutex::new(Boards::new(&Ranges::new(model, None), puzzle.as_ref()?, minimizes_size));
-    Some(Box::new(Routing { puzzle: puzzle?, boards, is_plain, is_by_boards: is_plain && is_whole && minimizes_size }))
+    let (puzzle, ranges) = (Puzzle::new(model), Ranges::new(model, None));
+    // A side that neither the outline nor the objective limits has no largest board.
+    let is_finite = !matches!(model.objectives.first().map(|goal| &goal.expr), Some(Expr::Extent(axis)) if ranges.sides[1 - axis].is_none());
+    let boards = Mutex::new(Boards::new(&ranges, puzzle.as_ref()?, minimizes_size));
+    Some(Box::new(Routing {
+        puzzle: puzzle?,
+        boards,
+        is_plain,
+        is_by_boards: is_plain && is_whole && minimizes_size && is_finite,
+    }))
 }
 
 struct Routing {

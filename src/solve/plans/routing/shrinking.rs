@@ -48,7 +48,13 @@ impl<'r> Shrinker<'r> {
 
     /// A board to try, and perhaps a draft to begin from.
     fn choose(&mut self, turn: &Turn) -> Option<(Cell, Option<Draft>)> {
-        let (puzzle, largest) = (&self.plan.puzzle, Boards::current(&self.plan.boards, turn).largest(i64::MAX));
+        let puzzle = &self.plan.puzzle;
+        let most_area = if turn.race.best().is_some() && self.plan.is_plain {
+            4 * puzzle.roomy_area().max(puzzle.least_size().iter().product())
+        } else {
+            i64::MAX
+        };
+        let largest = Boards::current(&self.plan.boards, turn).largest(most_area);
         let Some(best) = turn.race.best().filter(|_| self.plan.is_plain) else {
             if let Some((_, draft)) = self.nearest.as_ref().filter(|_| !self.random.one_in(3)) {
                 return Some((draft.size, Some(draft.clone())));
