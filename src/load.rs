@@ -76,6 +76,15 @@ pub fn parse(
         let mut companions = |extension: &str| companions(extension).map(|file| (file.name, file.bytes));
         formats::read_problem(decoded.source, format, titles, &mut companions)?
     };
+    if model.blocks.is_empty() {
+        let source = &model.sources[0];
+        if source.text.lines().all(|line| line.trim().is_empty() || line.trim().starts_with('#')) {
+            return Err(Diagnostic::error(format!("`{}` is empty", source.name))
+                .help("check that it was saved whole")
+                .into());
+        }
+        found.push(Diagnostic::warning("the model has no blocks").help("declare one with `block a 4 x 2`"));
+    }
     apply_options(&mut model, options, &mut found)?;
     Ok(Parsed { model, warnings: decoded.warning.into_iter().chain(found).collect() })
 }

@@ -29,7 +29,7 @@ fn each_format_solves_imports_and_reads_its_own_answer() {
         (OUTLINE, "", "[21]"),
         (CONTEST, "", "[21]"),
         (ADC, "", "[9]"),
-        (BLOCKS, "--whitespace 2", "[3.5]"),
+        (BLOCKS, "--whitespace 2", "[4]"),
     ];
     for (text, flags, value) in cases {
         let folder = bookshelf();

@@ -31,6 +31,7 @@ fn each_fault_is_reported_at_its_place() {
         ("block a shape { p q r }\nroute m (a.p, a.q)\nroute n (a.p, a.r)", "m.fp:3:10", "one route at most"),
         ("group g (h)\ngroup h (g)", "m.fp:2:10", "contains itself"),
         ("block a[1..3] 1 x 1\nfor i in 1..4 { require a[i].x >= 0 }", "m.fp:2:25", "with i = 4"),
+        ("# Nothing.\n\n", "`m.fp`", "is empty"),
         ("8\n3\n1 2\n3 4\n", "m.fp:2:1", "given as 3, but the file has 2"),
         ("8\n1\n2,5 3\n", "m.fp:3:1", "ambiguous"),
         ("SIZE 9X9\nBLOCK_NUM 1\nBLOCK#1 2X1\n1,+\n", "m.fp:4:1", "terminal 1 occurs only once"),

@@ -35,7 +35,8 @@ fn the_viewer_searches_pans_zooms_and_switches() {
         const found = one('#details').textContent; key('Escape'); key('n'); const stepped = one('#details h2').textContent;
         one('#b3').dispatchEvent(new PointerEvent('pointermove', {bubbles: true})); const hovered = one('#details h2').textContent;
         const hides = [['layer back', '#b3'], ['nets', '#n0']].map(([name, id]) => {
-            const before = one(id).checkVisibility(); one(`input[name='${name}']`).click(); return before && !one(id).checkVisibility(); });
+            const shows = () => getComputedStyle(one(id).parentNode).display !== 'none', before = shows();
+            one(`input[name='${name}']`).click(); return before && !shows(); });
         return {moved, found, stepped, hovered, hides, injected: !!one('#x'), parts: one('#objectives').textContent, curves: one('#history').querySelectorAll('path').length}";
     let seen = inspect(&folder, probe);
     assert_eq!(
