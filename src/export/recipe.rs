@@ -7,11 +7,11 @@ use crate::milp::Formulation;
 use crate::model::{AXES, Model, X, Y};
 
 /// Clauses in a file, which is streamed.
-pub(crate) const MOST_WRITTEN_CLAUSES: usize = 100_000_000;
+pub(crate) const MOST_WRITTEN_CLAUSES: usize = 60_000_000;
 /// Clauses in a solver's memory, at about 100 bytes each.
 pub(crate) const MOST_SOLVED_CLAUSES: usize = 12_000_000;
 /// Coefficients of a MILP, which is held in memory.
-pub(crate) const MOST_COEFFICIENTS: usize = 8_000_000;
+pub(crate) const MOST_COEFFICIENTS: usize = 5_000_000;
 
 /// How a model becomes a formula. `None` leaves the choice to the compiler.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -64,7 +64,7 @@ impl Estimate {
     pub fn clauses(&self, encoding: Encoding) -> f64 {
         match encoding {
             Encoding::Order => 4.0 * self.pairs * self.positions + self.most_positions,
-            Encoding::Log => 40.0 * self.pairs * (self.positions + 1.0).log2(),
+            Encoding::Log => 70.0 * self.pairs * (self.positions + 1.0).log2(),
             Encoding::Cell => self.coverings,
         }
     }
@@ -75,7 +75,7 @@ impl Estimate {
 }
 
 /// An estimate this many times the limit is refused unseen. A nearer one is built until it passes the limit.
-const MARGIN: f64 = 2.0;
+const MARGIN: f64 = 1.5;
 
 impl EncodingOptions {
     pub(crate) fn style(&self, model: &Model, frame: &Frame, limit: usize) -> Result<Style, Diagnostic> {

@@ -171,3 +171,22 @@ fn a_start_that_presolve_improves_is_not_taken_for_the_optimum() {
     let text = "outline 3 x 4; spacing 1; block a 1 x 2; block b 2 x 1; require not above(a, b); maximize area";
     assert_eq!(optimum(text, "--engine milp --formulation grid"), json!([12]));
 }
+
+#[test]
+fn a_wired_model_that_fills_its_outline_gets_a_layout() {
+    let rows = (1..=12).map(|row| {
+        format!(
+            "block l[{row}] {} x {h}; block r[{row}] {} x {h}; net (l[{row}], r[{}]); ",
+            3 + 2 * row,
+            37 - 2 * row,
+            13 - row,
+            h = 2 + row % 5
+        )
+    });
+    let height: i32 = (1..=12).map(|row| 2 + row % 5).sum();
+    let text = format!("outline 40 x {height}; {}minimize wirelength", rows.collect::<String>());
+    assert_eq!(
+        Folder::with("m.fp", text).fplan("solve m.fp --first --json --time-limit 600").exits(0).json()["height"],
+        height
+    );
+}

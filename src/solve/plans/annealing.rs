@@ -119,6 +119,9 @@ impl Annealing {
                 let own = if is_helper && has_more { turn.slice(turn.remaining().mul_f64(0.8)) } else { turn.clone() };
                 runs.next(&own, mending.as_ref().filter(|_| turn.race.best().is_none()));
                 let spell = turn.slice(begun.elapsed().max(Duration::from_millis(50)));
+                if lane == 0 && turn.race.best().is_none() {
+                    pack_first(&spell, crew);
+                }
                 if is_helper && turn.race.best().is_none() {
                     if let Some(mending) = &mending {
                         mend(&mut windows, mending, &spell, crew);
@@ -136,6 +139,22 @@ impl Annealing {
             }
         });
     }
+}
+
+/// In an outline too tight for annealing, packs the blocks with no regard to the objectives, if no rule forbids.
+fn pack_first(turn: &Turn, crew: &Crew) {
+    let bare = turn.side_race(Model {
+        objectives: Vec::new(),
+        preferences: Vec::new(),
+        nets: Vec::new(),
+        ..turn.model().clone()
+    });
+    let Some(mut plan) = super::packing::plan(&bare.race.model) else { return };
+    plan.open(&bare);
+    plan.run(&bare, &Crew { threads: 1, ..*crew });
+    let standing = bare.race.standing();
+    standing.refuted_by.into_iter().for_each(|engine| turn.race.refute(engine));
+    standing.best.into_iter().for_each(|best| _ = turn.race.offer(best.layout.clone(), best.engine));
 }
 
 /// Solves windows around the broken rules of a layout, until none is broken.
