@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use crate::check::check;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Layout, Model, Num};
+use crate::model::{BlockId, Layout, Model, Num};
 
 /// Stops a running call from another thread or a signal handler. Clones share one flag.
 #[derive(Clone, Debug, Default)]
@@ -54,6 +54,8 @@ pub(crate) struct Standing {
     pub bounds: Vec<Option<Num>>,
     /// The engine that proved that no layout exists.
     pub refuted_by: Option<&'static str>,
+    /// Blocks that have no layout even on their own, if that is the proof.
+    pub culprits: Vec<BlockId>,
 }
 
 impl Standing {
@@ -80,13 +82,26 @@ pub(crate) struct Race {
     finished: AtomicBool,
     /// The race that this one is a part of, and ends with.
     parent: Option<Arc<Race>>,
+    /// Whether its layouts are offered to the parent too.
+    shares_layouts: bool,
 }
 
 impl Race {
     pub fn new(model: Arc<Model>, cancel: Cancel, stop_at_first: bool) -> Race {
         let standing = Mutex::new(Standing { bounds: vec![None; model.objectives.len()], ..Standing::default() });
         let (remarks, changed, version, finished) = Default::default();
-        Race { model, cancel, stop_at_first, standing, remarks, changed, version, finished, parent: None }
+        Race {
+            model,
+            cancel,
+            stop_at_first,
+            standing,
+            remarks,
+            changed,
+            version,
+            finished,
+            parent: None,
+            shares_layouts: false,
+        }
     }
 
     fn lock(&self) -> MutexGuard<'_, Standing> {
@@ -117,6 +132,9 @@ impl Race {
 
     /// Checks a layout and keeps it if it is the best so far. A check costs about a microsecond a pin.
     pub fn offer(&self, layout: Layout, engine: &'static str) -> Offer {
+        if let Some(parent) = self.parent.as_ref().filter(|_| self.shares_layouts) {
+            parent.offer(layout.clone(), engine);
+        }
         let verdict = check(&self.model, &layout);
         let (true, Some(values)) = (verdict.is_valid(), verdict.objective) else { return Offer::Illegal };
         let costs: Vec<Num> =
@@ -146,6 +164,12 @@ impl Race {
         let mut standing = self.lock();
         standing.refuted_by.get_or_insert(engine);
         self.publish(standing);
+    }
+
+    /// Records a proof that these blocks alone have no layout.
+    pub fn refute_by_part(&self, engine: &'static str, blocks: &[BlockId]) {
+        self.lock().culprits = blocks.to_vec();
+        self.refute(engine);
     }
 
     pub fn note(&self, note: Diagnostic) {
@@ -227,7 +251,17 @@ impl Turn {
 
     /// A race of its own on another model, such as a window of this one, that ends with this turn.
     pub fn side_race(&self, model: Model) -> Turn {
-        let race = Race { parent: Some(self.race.clone()), ..Race::new(Arc::new(model), Cancel::new(), false) };
+        self.branch(model, false)
+    }
+
+    /// A side race on a model of the same blocks that asks less. Its layouts are tried on this one too.
+    pub fn relaxed_race(&self, model: Model) -> Turn {
+        self.branch(model, true)
+    }
+
+    fn branch(&self, model: Model, shares_layouts: bool) -> Turn {
+        let parent = Some(self.race.clone());
+        let race = Race { parent, shares_layouts, ..Race::new(Arc::new(model), Cancel::new(), false) };
         Turn { race: Arc::new(race), ..self.clone() }
     }
 

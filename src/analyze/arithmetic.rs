@@ -60,7 +60,7 @@ fn strip(ranges: &Ranges, cost: Num, stop: &mut dyn FnMut() -> bool) -> Option<S
     let problem = Problem::of(ranges.model).filter(|problem| problem.goal == Goal::Height)?;
     let mut bound = StripBound::new(&problem.instance, problem.limit)?;
     bound.strengthen(stop);
-    if problem.length(bound.height(), Y) != cost {
+    if problem.length(bound.height(), Y) != cost || !matches!(ranges.model.objectives[0].expr, Expr::Extent(_)) {
         return None;
     }
     let (rest, width, peeled) = (&bound.reduced.instance, bound.reduced.frame[X], bound.reduced.peeled_length(Y));

@@ -230,10 +230,12 @@ pub(super) fn horizon(ranges: &Ranges, axis: Axis) -> (Num, bool) {
     let fixed_ends =
         longest.iter().enumerate().filter_map(|(block, &size)| Some(ranges.last_start(block, axis)? + size));
     let zones = model.regions.iter().map(|region| region.rect).chain(model.keepouts.iter().map(|zone| zone.rect));
+    let mut names_boundary = false;
+    model.walk_conditions(|condition| names_boundary |= matches!(condition, Condition::OnBoundary(_)));
     let fixed = fixed_ends
         .chain(zones.map(|rect| rect.end(axis)))
         .chain(model.pads.iter().map(|pad| pad.at[axis]))
-        .chain(model.boundary(axis))
+        .chain(model.boundary(axis).filter(|_| names_boundary))
         .fold(Num::ZERO, Num::max);
     let overhang = if overhang.is_finite() { overhang } else { 0.0 };
     let band = model.contact().to_f64().max(2.0 * overhang);

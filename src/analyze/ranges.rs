@@ -19,6 +19,8 @@ pub(crate) struct Ranges<'m> {
     last_starts: Vec<[Option<Num>; 2]>,
     /// The area that the fullest layer covers.
     pub area: Num,
+    /// The most that `area` may be.
+    most_area: Option<Num>,
     longest: [Num; 2],
     wirelength: OnceCell<Num>,
 }
@@ -58,6 +60,7 @@ impl<'m> Ranges<'m> {
             sizes: Vec::new(),
             last_starts: model.blocks.iter().map(|block| [X, Y].map(|axis| block.at.map(|at| at[axis]))).collect(),
             area,
+            most_area: None,
             longest: [Num::ZERO; 2],
             wirelength: OnceCell::new(),
         };
@@ -78,6 +81,7 @@ impl<'m> Ranges<'m> {
         if let Some((goal, ceiling)) = model.objectives.first().zip(ceiling) {
             ranges.cap(&goal.expr, goal.signed(Num::ONE), ceiling);
         }
+        model.required().for_each(|condition| _ = ranges.cap_by_aspect(condition));
         ranges.cap_by_blocks();
         ranges.measure_blocks();
         ranges
@@ -119,6 +123,7 @@ impl<'m> Ranges<'m> {
                 self.sides[*axis] = lesser(self.sides[*axis], limit.checked_div(factor))
             }
             Expr::Area if factor.is_positive() => {
+                self.most_area = lesser(self.most_area, limit.checked_div(factor));
                 for axis in AXES {
                     let side = limit.checked_div(factor)?.checked_div(self.longest[1 - axis])?;
                     self.sides[axis] = lesser(self.sides[axis], Some(side.ceil_to(self.model.grid)));
@@ -142,6 +147,31 @@ impl<'m> Ranges<'m> {
             }
             _ => {}
         }
+        Some(())
+    }
+
+    /// A side that is at most r times the other is at most the root of r times the area.
+    fn cap_by_aspect(&mut self, condition: &Condition) -> Option<()> {
+        let area = self.most_area?;
+        let (Condition::Compare(less, Comparison::Le | Comparison::Lt, more)
+        | Condition::Compare(more, Comparison::Ge | Comparison::Gt, less)) = condition
+        else {
+            return None;
+        };
+        let multiple = |expr: &Expr| match expr {
+            Expr::Extent(axis) => Some((1.0, *axis)),
+            Expr::Sum { terms, constant } => match terms[..] {
+                [(factor, Expr::Extent(axis))] if constant.is_zero() && factor.is_positive() => {
+                    Some((factor.to_f64(), axis))
+                }
+                _ => None,
+            },
+            _ => None,
+        };
+        let ((own, axis), (other, _)) = multiple(less).zip(multiple(more)).filter(|(less, more)| less.1 != more.1)?;
+        let steps = (area.to_f64().max(0.0) * other / own).sqrt() / self.model.grid.to_f64() * (1.0 + 1e-9);
+        let side = Some(steps.ceil()).filter(|&steps| steps < 1e15)?;
+        self.sides[axis] = lesser(self.sides[axis], Some(Num::whole(side as i128) * self.model.grid));
         Some(())
     }
 

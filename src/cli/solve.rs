@@ -49,7 +49,10 @@ pub fn solve(args: &SolveArgs, files: &mut Files, started: Instant) -> Result<Ex
         let left = args.effort.time_limit.saturating_sub(started.elapsed());
         options.time_limit =
             left.min(if args.result.json { Duration::from_millis(100) } else { EXPLAINING.max(2 * outcome.elapsed) });
-        fplan::explain_infeasible(&model, &options).diagnostics(&model).iter().for_each(|part| console.show(part));
+        fplan::explain_infeasible(&model, &outcome, &options)
+            .diagnostics(&model)
+            .iter()
+            .for_each(|part| console.show(part));
     }
     Ok(exit)
 }

@@ -1,13 +1,15 @@
 //! A minimal set of statements that cannot hold together.
 //!
-//! Runs of statements are dropped for as long as the rest stays impossible, with shorter runs in each pass.
+//! Runs of statements are dropped for as long as the rest stays impossible, with shorter runs in each pass. Where
+//! a few blocks are known to be impossible on their own, that is done on them first, which is far quicker.
 
 use std::time::{Duration, Instant};
 
-use super::{Engine, SolveOptions, Status, solve};
-use crate::analyze::plain_obstacle;
+use super::{Engine, Outcome, SolveOptions, Status, solve};
+use crate::analyze::{part, plain_obstacle, without_goals};
+use crate::check::blocks_named;
 use crate::diagnostic::{Diagnostic, Error};
-use crate::model::{Model, Num, Origin};
+use crate::model::{BlockId, Model, Num, Origin};
 
 /// How much finer the grid is on which the model is tried again. Halves, fifths and tenths are among its steps.
 const FINER: i128 = 20;
@@ -38,6 +40,19 @@ impl Statement {
             .collect()
     }
 
+    /// Whether it can restrict a part that has only these blocks.
+    fn concerns(self, model: &Model, blocks: &[BlockId]) -> bool {
+        match self {
+            Statement::Outline | Statement::Spacing | Statement::Keepout(_) => true,
+            Statement::Position(block) => blocks.contains(&block),
+            Statement::Route(_) => false,
+            Statement::Rule(index) => {
+                let named = blocks_named(model, &model.rules[index].condition);
+                named.is_empty() || named.iter().any(|block| blocks.contains(block))
+            }
+        }
+    }
+
     fn origin(self, model: &Model) -> &Origin {
         match self {
             Statement::Outline => &model.outline_origin,
@@ -60,22 +75,22 @@ impl Statement {
 
 /// The model with only these statements and no objective. Every term keeps its meaning.
 fn relaxed(model: &Model, kept: &[Statement]) -> Model {
-    let mut part =
+    let mut own =
         Model { objectives: Vec::new(), rules: Vec::new(), keepouts: Vec::new(), routes: Vec::new(), ..model.clone() };
-    part.blocks.iter_mut().for_each(|block| block.at = None);
-    (part.outline, part.spacing) = ([None; 2], Num::ZERO);
-    (part.dropped_outline, part.dropped_spacing) = (Some(model.outline), Some(model.spacing));
+    own.blocks.iter_mut().for_each(|block| block.at = None);
+    (own.outline, own.spacing) = ([None; 2], Num::ZERO);
+    (own.dropped_outline, own.dropped_spacing) = (Some(model.outline), Some(model.spacing));
     for &statement in kept {
         match statement {
-            Statement::Outline => part.outline = model.outline,
-            Statement::Spacing => part.spacing = model.spacing,
-            Statement::Keepout(index) => part.keepouts.push(model.keepouts[index].clone()),
-            Statement::Position(block) => part.blocks[block].at = model.blocks[block].at,
-            Statement::Route(index) => part.routes.push(model.routes[index].clone()),
-            Statement::Rule(index) => part.rules.push(model.rules[index].clone()),
+            Statement::Outline => own.outline = model.outline,
+            Statement::Spacing => own.spacing = model.spacing,
+            Statement::Keepout(index) => own.keepouts.push(model.keepouts[index].clone()),
+            Statement::Position(block) => own.blocks[block].at = model.blocks[block].at,
+            Statement::Route(index) => own.routes.push(model.routes[index].clone()),
+            Statement::Rule(index) => own.rules.push(model.rules[index].clone()),
         }
     }
-    part
+    without_goals(&own)
 }
 
 /// Why a model has no layout, if it has none.
@@ -103,14 +118,8 @@ pub struct Explanation {
 /// ```
 pub fn explain(model: &Model, options: &SolveOptions) -> Result<Explanation, Error> {
     let deadline = options.deadline(Instant::now());
-    let status = match solve(&relaxed(model, &Statement::all(model)), &asking(options, options.time_limit))?.status {
-        Status::Infeasible => {
-            return Ok(explain_infeasible(model, &asking(options, deadline.saturating_duration_since(Instant::now()))));
-        }
-        Status::Unknown => Status::Unknown,
-        Status::Optimal | Status::Feasible => Status::Feasible,
-    };
-    Ok(Explanation { status, is_minimal: true, finer_grid: None, conflict: Vec::new(), cause: None })
+    let outcome = solve(&relaxed(model, &Statement::all(model)), &asking(options, options.time_limit))?;
+    Ok(explain_infeasible(model, &outcome, &asking(options, deadline.saturating_duration_since(Instant::now()))))
 }
 
 fn asking(options: &SolveOptions, time_limit: Duration) -> SolveOptions {
@@ -118,41 +127,95 @@ fn asking(options: &SolveOptions, time_limit: Duration) -> SolveOptions {
     SolveOptions { engine: Engine::Auto, time_limit, threads, seed, cancel, first: true, ..SolveOptions::default() }
 }
 
-/// Like [`explain`], for a model that a solve has already proved to have no layout.
-pub fn explain_infeasible(model: &Model, options: &SolveOptions) -> Explanation {
-    let deadline = options.deadline(Instant::now());
-    let left = || {
-        Some(deadline.saturating_duration_since(Instant::now()))
-            .filter(|left| !left.is_zero() && !options.cancel.is_cancelled())
-    };
-    let status_of = |part: &Model, share: u32| {
-        left()
-            .and_then(|left| solve(part, &asking(options, left / share)).ok())
-            .map_or(Status::Unknown, |outcome| outcome.status)
-    };
-    let mut conflict = Statement::all(model);
-    let (mut run, mut is_minimal) = (conflict.len(), false);
-    while !is_minimal && left().is_some() {
-        run = run.div_ceil(2).max(1);
-        let (mut start, mut is_decided) = (0, true);
-        while start < conflict.len() && left().is_some() {
-            let rest = [&conflict[..start], &conflict[conflict.len().min(start + run)..]].concat();
-            match status_of(&relaxed(model, &rest), if run == 1 { 4 } else { 16 }) {
-                Status::Infeasible => conflict = rest,
-                status => (start, is_decided) = (start + run, is_decided && status != Status::Unknown),
-            }
+/// Like [`explain`], for a model whose solve has already ended in `outcome`.
+pub fn explain_infeasible(model: &Model, outcome: &Outcome, options: &SolveOptions) -> Explanation {
+    let status = match outcome.status {
+        Status::Infeasible => {
+            return Inquiry { model, options, deadline: options.deadline(Instant::now()) }.explain(&outcome.culprits);
         }
-        is_minimal = run == 1 && is_decided && start >= conflict.len();
-        if run == 1 {
-            break;
+        Status::Unknown => Status::Unknown,
+        Status::Optimal | Status::Feasible => Status::Feasible,
+    };
+    Explanation { status, is_minimal: true, finer_grid: None, conflict: Vec::new(), cause: None }
+}
+
+struct Inquiry<'a> {
+    model: &'a Model,
+    options: &'a SolveOptions,
+    deadline: Instant,
+}
+
+impl Inquiry<'_> {
+    fn left(&self) -> Option<Duration> {
+        Some(self.deadline.saturating_duration_since(Instant::now()))
+            .filter(|left| !left.is_zero() && !self.options.cancel.is_cancelled())
+    }
+
+    /// Looks for a layout for one `share`-th of the time that is left. `None` if that decides nothing.
+    fn ask(&self, model: &Model, share: u32) -> Option<Outcome> {
+        solve(model, &asking(self.options, self.left()? / share))
+            .ok()
+            .filter(|outcome| outcome.status != Status::Unknown)
+    }
+
+    fn explain(&self, culprits: &[BlockId]) -> Explanation {
+        let (model, mut conflict) = (self.model, Statement::all(self.model));
+        self.narrow(&mut conflict, culprits);
+        let is_minimal = self.thin(&mut conflict, None);
+        let cause = plain_obstacle(&relaxed(model, &conflict));
+        let grid = model.grid / Num::whole(FINER);
+        let has_layout =
+            |own: Model| self.ask(&Model { grid, ..own }, 8).is_some_and(|outcome| outcome.layout.is_some());
+        let is_grid_to_blame = cause.is_none()
+            && (culprits.is_empty() || has_layout(part(&relaxed(model, &conflict), culprits)))
+            && has_layout(relaxed(model, &conflict))
+            && has_layout(relaxed(model, &Statement::all(model)));
+        conflict.sort_by_key(|statement| statement.origin(model).span);
+        Explanation {
+            status: Status::Infeasible,
+            is_minimal,
+            finer_grid: is_grid_to_blame.then_some(grid),
+            conflict,
+            cause,
         }
     }
-    let cause = plain_obstacle(&relaxed(model, &conflict));
-    let grid = model.grid / Num::whole(FINER);
-    let has_layout = |kept: &[Statement]| status_of(&Model { grid, ..relaxed(model, kept) }, 8) == Status::Optimal;
-    let finer_grid = (cause.is_none() && has_layout(&conflict) && has_layout(&Statement::all(model))).then_some(grid);
-    conflict.sort_by_key(|statement| statement.origin(model).span);
-    Explanation { status: Status::Infeasible, is_minimal, finer_grid, conflict, cause }
+
+    /// Keeps what it takes to make `culprits` impossible on their own, if any are known.
+    fn narrow(&self, conflict: &mut Vec<Statement>, culprits: &[BlockId]) {
+        if !culprits.is_empty() {
+            conflict.retain(|statement| statement.concerns(self.model, culprits));
+            self.thin(conflict, Some(culprits));
+        }
+    }
+
+    /// Drops statements for as long as these blocks, or else all, stay impossible. Says whether each one that is left
+    /// is known to be needed.
+    fn thin(&self, conflict: &mut Vec<Statement>, blocks: Option<&[BlockId]>) -> bool {
+        let mut run = conflict.len();
+        loop {
+            run = run.min(conflict.len()).div_ceil(2).max(1);
+            let (mut start, mut is_decided) = (0, true);
+            while start < conflict.len() && self.left().is_some() {
+                let rest = [&conflict[..start], &conflict[conflict.len().min(start + run)..]].concat();
+                let whole = relaxed(self.model, &rest);
+                let own = blocks.map(|blocks| part(&whole, blocks)).unwrap_or(whole);
+                match self.ask(&own, if run == 1 { 4 } else { 16 }) {
+                    Some(Outcome { status: Status::Infeasible, culprits, .. }) => {
+                        let (needed, count) = (rest[..start].to_vec(), rest.len());
+                        *conflict = rest;
+                        self.narrow(conflict, if blocks.is_none() { &culprits } else { &[] });
+                        if conflict.len() < count {
+                            start = conflict.iter().take_while(|statement| needed.contains(statement)).count();
+                        }
+                    }
+                    outcome => (start, is_decided) = (start + run, is_decided && outcome.is_some()),
+                }
+            }
+            if run == 1 || self.left().is_none() {
+                return run == 1 && is_decided && start >= conflict.len();
+            }
+        }
+    }
 }
 
 impl Explanation {

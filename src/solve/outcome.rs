@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::diagnostic::{Diagnostic, Error};
-use crate::model::{Layout, Model, Num};
+use crate::model::{BlockId, Layout, Model, Num};
 use crate::race::Standing;
 
 /// How a solve ended. `Optimal` and `Infeasible` are proved, on the model's grid.
@@ -65,6 +65,8 @@ pub struct Outcome {
     pub notes: Vec<Diagnostic>,
     /// How an outside solver failed. The rest of the outcome is what was known until then.
     pub failure: Option<Error>,
+    /// Blocks that have no layout even on their own, if that is why there is none.
+    pub(crate) culprits: Vec<BlockId>,
 }
 
 impl Outcome {
@@ -87,6 +89,7 @@ impl Outcome {
             history: Vec::new(),
             notes: Vec::new(),
             failure: None,
+            culprits: standing.culprits,
         }
     }
 }

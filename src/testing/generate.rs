@@ -215,6 +215,10 @@ impl Draft {
     }
 
     fn rules(&mut self) {
+        if self.dice.chance(8) {
+            let rule = self.dice.pick(&["width <= height", "2 * height >= 3 * width", "height < 1.5 * width"]);
+            self.lines.push(format!("require {rule}"));
+        }
         if self.plain {
             for _ in 0..if self.has_nets && self.dice.chance(50) { self.dice.between(1, 3) } else { 0 } {
                 let line = format!("require {}", self.adjacency());
@@ -242,7 +246,9 @@ impl Draft {
         if self.has_nets && self.dice.chance(if self.plain { 85 } else { 35 }) {
             "wirelength".to_owned()
         } else if self.plain || self.dice.chance(25) {
-            self.dice.pick(&["height", "height", "width", "area"]).to_owned()
+            let sizes = ["width + height", "max(width, height)", "3 * width + height + 1", "half_perimeter(all)"];
+            let size = self.dice.pick(&sizes);
+            self.dice.pick(&["height", "height", "width", "area", size]).to_owned()
         } else {
             self.expression(2)
         }

@@ -9,7 +9,7 @@ mod oracle;
 pub(crate) use boards::random_board;
 pub(crate) use dice::Dice;
 pub(crate) use generate::random_model;
-pub(crate) use oracle::{best_costs, search_size};
+pub(crate) use oracle::{best_costs, for_each_layout, search_size};
 
 /// The seeds of a property test: `quick` of them, unless `FPLAN_SEEDS` says `COUNT` or `COUNT@FIRST`.
 pub(crate) fn seeds(quick: u64) -> std::ops::Range<u64> {

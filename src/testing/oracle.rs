@@ -22,7 +22,7 @@ pub(crate) fn best_costs(model: &Model) -> Option<Vec<Num>> {
 /// Calls `visit` with each legal layout and its costs until it returns false.
 ///
 /// Of the turns of a block that no term can tell apart, only one is visited.
-fn for_each_layout(model: &Model, visit: impl FnMut(&Layout, &[Num]) -> bool) {
+pub(crate) fn for_each_layout(model: &Model, visit: impl FnMut(&Layout, &[Num]) -> bool) {
     let count = model.blocks.len();
     let mut due = vec![Vec::new(); count + 1];
     for rule in model.rules.iter().filter(|_| model.routes.is_empty()) {

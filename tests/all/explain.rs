@@ -81,3 +81,19 @@ fn without_time_the_set_is_called_not_minimal() {
     let folder = Folder::with("m.fp", "outline 1 x 1; block a 2 x 2; require a.x >= 0");
     folder.fplan("explain m.fp --time-limit 0").exits(3).prints("may not be minimal");
 }
+
+#[test]
+fn a_local_conflict_is_found_among_hundreds_of_blocks() {
+    let crowd = "outline 300 x 300; keepout 9 x 9 at (290, 290); block b[1..300] 7 x 11 rotatable
+for i in 1..299 { net (b[i], b[i + 1]) }; for i in 1..60 { require adjacent(b[5 * i], b[5 * i - 1], min = 2) }
+minimize wirelength
+";
+    let cycle = "require left_of(b[5], b[9])\nrequire left_of(b[9], b[77])\nrequire b[77].x < b[5].x";
+    let region = "region r 20 x 12 at (0, 0)\nrequire inside(b[1], r)\nrequire inside(b[2..3], r)";
+    let star = "block hub 6 x 6\nfor i in 1..5 { require adjacent(hub, b[10 * i], min = 6) }";
+    for (rules, conflict) in [(cycle, &[4, 5, 6][..]), (region, &[5, 6]), (star, &[5; 5])] {
+        let text = format!("{crowd}{rules}");
+        assert_eq!(lines(&text), conflict);
+        Folder::with("m.fp", text).fplan("solve m.fp -q --time-limit 600").exits(3);
+    }
+}

@@ -190,3 +190,18 @@ fn a_wired_model_that_fills_its_outline_gets_a_layout() {
         height
     );
 }
+
+#[test]
+fn any_objective_on_the_size_is_packed_and_proved() {
+    // The blocks tile a square of 12, which no smaller shape beats.
+    let blocks = "block a[1..4] 5 x 3 rotatable; block b[1..4] 7 x 1 rotatable; block c[1..8] 2 x 2; block d[1..12] 2 x 1 rotatable;";
+    let goals = [
+        ("minimize width + height", 24),
+        ("minimize max(width, height)", 12),
+        ("minimize half_perimeter(all)", 24),
+        ("require width <= 1.1 * height and height <= 1.1 * width; minimize area", 144),
+    ];
+    for (goal, value) in goals {
+        assert_eq!(optimum(&format!("{blocks} {goal}"), "--time-limit 600"), json!([value]), "{goal}");
+    }
+}

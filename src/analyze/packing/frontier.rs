@@ -1,10 +1,11 @@
 //! Which frames may still hold a better packing.
 //!
-//! Least height and plain feasibility have one strip, as wide as the outline. Least area has one for each width that
+//! Least height and plain feasibility have one strip, as wide as the outline. Least size has one for each width that
 //! a packing pushed to the left can have.
 
+use super::goal::Goal;
 use super::instance::Size;
-use super::problem::{Goal, Problem};
+use super::problem::Problem;
 use super::sums::list_sums;
 use crate::model::{Num, X, Y};
 
@@ -34,7 +35,7 @@ impl Frontier {
         let Some(instance) = problem.instance.within(problem.limit) else { return Frontier { strips: Vec::new() } };
         let (widest, area) = (problem.limit[X], instance.area());
         let narrowest = instance.longest_block(X);
-        let ranges: Vec<[i64; 2]> = if problem.goal != Goal::Area {
+        let ranges: Vec<[i64; 2]> = if problem.goal != Goal::Size {
             vec![[narrowest, widest]]
         } else if let Some(sums) = list_sums(&instance, X, widest, MOST_WIDTHS) {
             sums.into_iter().filter(|&width| width >= narrowest).map(|width| [width; 2]).collect()

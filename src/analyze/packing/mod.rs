@@ -3,6 +3,7 @@
 mod bounds;
 mod cutting;
 mod frontier;
+mod goal;
 mod instance;
 mod problem;
 mod reduce;
@@ -12,10 +13,11 @@ mod sums;
 pub(crate) use bounds::StripBound;
 pub(crate) use cutting::Cutting;
 pub(crate) use frontier::{Frontier, Strip};
+pub(crate) use goal::Goal;
 pub(crate) use instance::{Instance, Piece, Size, area, extent, transposed};
 #[cfg(test)]
 pub(crate) use instance::{Kind, fits};
-pub(crate) use problem::{Goal, Problem};
+pub(crate) use problem::Problem;
 pub(crate) use reduce::Reduced;
 pub(crate) use scales::{Scale, best_scales, overflows};
 pub(crate) use sums::Sums;

@@ -6,6 +6,7 @@
 
 use std::collections::BTreeMap;
 
+use super::goal::{Goal, Price, goal_of};
 use super::instance::{Instance, Kind, Piece, Size, fits, transposed};
 use super::sums::Sums;
 use crate::model::{
@@ -14,14 +15,6 @@ use crate::model::{
 
 /// The most that the sides of all blocks may add up to, in units.
 const LONGEST_LINE: i64 = 1 << 30;
-
-/// What is minimized. Least width is least height with the axes exchanged.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Goal {
-    Fit,
-    Height,
-    Area,
-}
 
 /// One way to place a block.
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +29,7 @@ struct Pose {
 pub(crate) struct Problem {
     pub instance: Instance,
     pub goal: Goal,
+    price: Price,
     /// The largest frame that the outline allows and that can be of use. Some block may not fit in it.
     pub limit: Size,
     /// The length of one unit.
@@ -51,14 +45,14 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
-    /// `None` unless the model is free hard blocks on one layer, with at most an outline and one objective on it.
+    /// `None` unless the model is free hard blocks on one layer, with at most an outline and one objective on its size.
     pub fn of(model: &Model) -> Option<Problem> {
         let layer = model.blocks.first()?.layer;
         let free = model.blocks.iter().all(|block| block.at.is_none() && block.layer == layer);
         if !free || !model.keepouts.is_empty() || !model.routes.is_empty() || !model.preferences.is_empty() {
             return None;
         }
-        let (goal, exchanged) = goal_of(model)?;
+        let (goal, exchanged, price) = goal_of(model)?;
         let mut outline = model.outline;
         model.required().try_for_each(|rule| absorb(model, rule, &mut outline))?;
         let mut poses: Vec<Vec<Pose>> = model.blocks.iter().map(poses_of).collect::<Option<_>>()?;
@@ -79,7 +73,7 @@ impl Problem {
             limit[own] = outline[axis].map_or(line, |side| (side + margin[own]).steps_down(unit[own]).clamp(0, line));
         }
         let (instance, members) = group_twins(&poses);
-        Some(Problem { instance, goal, limit, unit, margin, exchanged, members, poses })
+        Some(Problem { instance, goal, price, limit, unit, margin, exchanged, members, poses })
     }
 
     /// The length in the model of an extent along `axis`.
@@ -89,27 +83,27 @@ impl Problem {
 
     /// The objective of a packing that reaches exactly to `extent`. It never falls as `extent` grows.
     pub fn cost(&self, extent: Size) -> Num {
-        match self.goal {
-            Goal::Fit => Num::ZERO,
-            Goal::Height => self.length(extent[Y], Y),
-            Goal::Area => self.length(extent[X], X) * self.length(extent[Y], Y),
-        }
+        self.price.at(AXES.map(|axis| self.length(extent[axis], axis)))
     }
 
     /// The greatest height at which a packing of this width is within the outline and costs less than `rival`.
     pub fn ceiling(&self, width: i64, rival: Option<Num>) -> i64 {
-        let length = match (self.goal, rival) {
-            (Goal::Fit, _) | (_, None) => return self.limit[Y],
-            (Goal::Height, Some(cost)) => cost,
-            (Goal::Area, Some(cost)) => cost / self.length(width, X),
-        };
-        ((length + self.margin[Y]).steps_up(self.unit[Y]) - 1).min(self.limit[Y])
+        let Some(rival) = rival else { return self.limit[Y] };
+        let (mut low, mut high) = (0, self.limit[Y]);
+        while low < high {
+            let middle = (low + high + 1) / 2;
+            (low, high) = if self.cost([width, middle]) < rival { (middle, high) } else { (low, middle - 1) };
+        }
+        low
     }
 
     /// Whether exchanging the axes of any packing gives a packing of the same cost.
     pub fn is_symmetric(&self) -> bool {
         let alike = self.limit[X] == self.limit[Y] && self.unit[X] == self.unit[Y] && self.margin[X] == self.margin[Y];
-        self.goal == Goal::Area && alike && self.instance == self.instance.transposed()
+        self.goal == Goal::Size
+            && alike
+            && self.price == self.price.sorted(true)
+            && self.instance == self.instance.transposed()
     }
 
     /// No packing needs more than this along an axis of the model.
@@ -152,19 +146,6 @@ impl Problem {
             blocks[block] = Placement { rect: Rect { at, size: pose.size }, rotation: pose.rotation };
         }
         Layout::new(blocks, Vec::new())
-    }
-}
-
-/// The goal, and whether it is the width.
-fn goal_of(model: &Model) -> Option<(Goal, bool)> {
-    match model.objectives.as_slice() {
-        [] => Some((Goal::Fit, model.outline[X].is_none() && model.outline[Y].is_some())),
-        [objective] if !objective.maximize => match bare(&objective.expr) {
-            Expr::Extent(axis) => Some((Goal::Height, *axis == X)),
-            Expr::Area => Some((Goal::Area, false)),
-            _ => None,
-        },
-        _ => None,
     }
 }
 

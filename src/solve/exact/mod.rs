@@ -84,6 +84,11 @@ impl Prover<'_> {
         if Estimate::of(model, frame).most_positions <= most_positions { Prover::Sat } else { Prover::Milp }
     }
 
+    /// The built-in solver that this is not.
+    pub fn other(self) -> Prover<'static> {
+        if matches!(self, Prover::Sat) { Prover::Milp } else { Prover::Sat }
+    }
+
     /// Works on the whole model.
     pub fn prove(self, turn: &Turn, encodings: EncodingOptions) -> Finish {
         let model = turn.model();

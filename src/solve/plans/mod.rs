@@ -2,8 +2,10 @@
 
 mod annealing;
 mod packing;
+mod relaxation;
 mod routing;
 mod runs;
+mod suspects;
 
 use std::sync::Arc;
 

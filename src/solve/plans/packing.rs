@@ -88,7 +88,7 @@ impl Packing {
 
     fn bound_strip(&self, turn: &Turn) {
         let Problem { instance, limit, goal, .. } = &self.problem;
-        if let Some(mut bound) = StripBound::new(instance, *limit).filter(|_| *goal != Goal::Area) {
+        if let Some(mut bound) = StripBound::new(instance, *limit).filter(|_| *goal != Goal::Size) {
             bound.strengthen(&mut || turn.is_over());
             drop(self.settle(turn, Some([limit[X], bound.height() - 1])));
         }

@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use crate::model::Layout;
 use crate::race::{Offer, Turn};
 use crate::search::Random;
 use crate::search::anneal::{Problem, Sketch, anneal_freely, anneal_tree, settle};
@@ -27,6 +28,8 @@ pub(super) struct Runs<'p> {
     short_run: Duration,
     /// The least cost that this thread has reached on free coordinates, and on a tree.
     records: [f64; 2],
+    /// The last sketch that could not be made legal, while there is no layout.
+    pub miss: Option<Layout>,
 }
 
 impl<'p> Runs<'p> {
@@ -44,6 +47,7 @@ impl<'p> Runs<'p> {
             settling: Duration::ZERO,
             short_run: Duration::ZERO,
             records: [f64::INFINITY; 2],
+            miss: None,
         }
     }
 
@@ -100,6 +104,9 @@ impl<'p> Runs<'p> {
             };
             let is_legal =
                 offer(sketch) | (is_final && settle(problem, sketch, turn).is_some_and(|settled| offer(&settled)));
+            if !is_legal && turn.race.best().is_none() {
+                self.miss = Some(sketch.to_layout(problem, turn.model()));
+            }
             (spent, self.settling) = (spent + begun.elapsed(), self.settling.max(begun.elapsed()));
             is_legal
         };

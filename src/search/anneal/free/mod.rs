@@ -1,5 +1,6 @@
 //! Annealing on free coordinates. Overlap and broken rules have a price, which rises where they persist.
 
+mod drag;
 mod moves;
 mod start;
 mod state;
@@ -9,6 +10,7 @@ use super::sketch::Sketch;
 use crate::race::Turn;
 use crate::search::Random;
 use crate::search::schedule::{Budget, Schedule, geometric};
+use drag::{Dragger, MOST_DRAGGED};
 use moves::Proposer;
 use state::State;
 
@@ -30,6 +32,7 @@ type Deliver<'d> = &'d mut dyn FnMut(&Sketch, bool) -> bool;
 struct Run<'r> {
     state: State<'r>,
     proposer: Proposer,
+    dragger: Dragger,
     random: &'r mut Random,
 }
 
@@ -44,7 +47,13 @@ pub(crate) fn anneal_freely(
     deliver: Deliver,
 ) {
     let (sketch, from) = start.map_or_else(|| start::fresh(problem, random), |sketch| (sketch, budget.from));
-    let mut run = Run { state: State::new(problem, sketch), proposer: Proposer::new(problem), random };
+    let mut run = Run {
+        state: State::new(problem, sketch),
+        proposer: Proposer::new(problem),
+        dragger: Dragger::new(problem),
+
+        random,
+    };
     let (scale, blocks) = (run.state.sample_change(run.random), problem.movable.len());
     let mut schedule = Schedule::new(Budget { from, ..budget }, turn);
     let mut best: Option<(f64, Sketch)> = None;
@@ -81,7 +90,13 @@ impl Run<'_> {
             let is_focused = focus > 0.0 && !self.state.hot.is_empty() && self.random.unit() < focus;
             let block = self.random.pick(if is_focused { &self.state.hot } else { &self.state.problem.movable });
             if let Some(proposal) = self.proposer.propose(&self.state, block, self.random) {
-                let accepted = self.state.attempt(proposal.changes(), temperature * self.random.allowance());
+                let allowance = temperature * self.random.allowance();
+                let accepted = if self.dragger.is_tied(block) && self.random.one_in(4) {
+                    self.dragger.drag(self.state.problem, &mut self.state.sketch, proposal.changes(), self.random);
+                    self.state.attempt::<MOST_DRAGGED>(&self.dragger.changes, allowance)
+                } else {
+                    self.state.attempt::<2>(proposal.changes(), allowance)
+                };
                 self.proposer.learn(&proposal, accepted);
             }
         }

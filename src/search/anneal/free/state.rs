@@ -150,18 +150,20 @@ impl<'p> State<'p> {
         is_legal
     }
 
-    /// Makes a change to one or two blocks, unless it raises the cost by more than `allowance`.
+    /// Makes a change to at most `MOST` blocks, unless it raises the cost by more than `allowance`.
     #[inline]
-    pub fn attempt(&mut self, changes: &[(usize, Pose)], allowance: f64) -> bool {
-        let (first, last) = (changes[0].0, changes[changes.len() - 1].0);
-        let (olds, extent) = ([first, last].map(|block| self.sketch.poses[block]), self.sketch.extent);
-        let news = [changes[0].1, changes[changes.len() - 1].1].map(|pose| pose.footprint(self.problem.spacing));
-        let mut change = self.move_points(changes) - self.loads[first];
-        if first != last {
-            change -= self.loads[last];
-            if self.problem.collide(first, last) {
-                change += self.overlap(first, &self.footprints[first], last, &self.footprints[last]);
-                change += self.overlap(first, &news[0], last, &news[1]);
+    pub fn attempt<const MOST: usize>(&mut self, changes: &[(usize, Pose)], allowance: f64) -> bool {
+        let padded: [&(usize, Pose); MOST] = std::array::from_fn(|rank| &changes[rank.min(changes.len() - 1)]);
+        let (moved, extent) = (padded.map(|change| change.0), self.sketch.extent);
+        let olds = moved.map(|block| self.sketch.poses[block]);
+        let news = padded.map(|change| change.1.footprint(self.problem.spacing));
+        let mut change = self.move_points(changes);
+        for last in 0..changes.len().min(MOST) {
+            change -= self.loads[moved[last]];
+            for first in (0..last).filter(|&first| self.problem.collide(moved[first], moved[last])) {
+                let (a, b) = (moved[first], moved[last]);
+                change += self.overlap(a, &self.footprints[a], b, &self.footprints[b]);
+                change += self.overlap(a, &news[first], b, &news[last]);
             }
         }
         if !self.amounts.is_empty() {
@@ -170,7 +172,7 @@ impl<'p> State<'p> {
         for (&(block, _), new) in changes.iter().zip(&news) {
             if change <= allowance {
                 self.index.near(new, self.layer(block), |other| {
-                    if other != first && other != last {
+                    if moved.iter().all(|&own| own != other) {
                         change += self.overlap(block, new, other, &self.footprints[other]);
                     }
                 });

@@ -33,6 +33,13 @@ impl Charge {
         }
     }
 
+    pub fn test(&self) -> Option<&Test> {
+        match self {
+            Charge::Rule(test) | Charge::Wish(_, test) => Some(test),
+            Charge::Cost(_) => None,
+        }
+    }
+
     pub fn is_rule(&self) -> bool {
         matches!(self, Charge::Rule(_))
     }
