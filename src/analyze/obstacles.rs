@@ -7,7 +7,10 @@ use crate::model::{AXES, Body, Layout, Model, Num, Origin, Placement, Rect, Rota
 
 /// A proof that the model has no layout, if one of the simplest kind exists.
 pub(crate) fn plain_obstacle(model: &Model) -> Option<Diagnostic> {
-    let (message, origin) = oversized_block(model).or_else(|| excess_area(model)).or_else(|| fixed_clash(model))?;
+    let (message, origin) = oversized_block(model)
+        .or_else(|| excess_area(model))
+        .or_else(|| fixed_clash(model))
+        .or_else(|| buried_pin(model))?;
     let plain = Diagnostic::error(message);
     Some(if origin.span.is_empty() { plain } else { plain.at(&model.sources, origin.span, "") })
 }
@@ -70,4 +73,21 @@ fn fixed_clash(model: &Model) -> Option<(String, Origin)> {
         format!("{}, and {who} fixed at {}", fault.message, places.join(" and ")),
         rigid.blocks[*fault.blocks.last()?].origin.clone(),
     ))
+}
+
+/// A routed pin with its own block on all four sides.
+fn buried_pin(model: &Model) -> Option<(String, Origin)> {
+    model.routes.iter().find_map(|route| {
+        let [from, to] = route.ends.map(|pin| &model.pins[pin]);
+        [(from, to), (to, from)].into_iter().find_map(|(pin, other)| {
+            let (block, [x, y]) = (&model.blocks[pin.block], pin.cell?);
+            let Body::Shape(shape) = &block.body else { return None };
+            let is_goal = |cell| other.block == pin.block && other.cell == Some(cell);
+            let sides = [[x - 1, y], [x + 1, y], [x, y - 1], [x, y + 1]];
+            sides.into_iter().all(|cell| !is_goal(cell) && shape.cells.contains(&cell)).then(|| {
+                let message = format!("no wire can reach `{}.{}`, which its block surrounds", block.name, pin.name);
+                (message, route.origin.clone())
+            })
+        })
+    })
 }

@@ -60,6 +60,7 @@ fn simple_causes_get_plain_words() {
             "block a 2 x 2 at (0, 0); block b 2 x 2 at (1, 1)",
             "`a` overlaps `b`, and they are fixed at (0, 0) and (1, 1)",
         ),
+        ("block a shape { . + . ; + p + ; . + . }; block b shape { q }; route r (a.p, b.q)", "no wire can reach `a.p`"),
         ("grid 1; outline 3 x 1; block a[1..2] 1.5 x 1", "only the grid of 1 is to blame"),
     ];
     for (text, message) in cases {

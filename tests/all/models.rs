@@ -205,3 +205,9 @@ fn any_objective_on_the_size_is_packed_and_proved() {
         assert_eq!(optimum(&format!("{blocks} {goal}"), "--time-limit 600"), json!([value]), "{goal}");
     }
 }
+
+#[test]
+fn a_gap_between_all_blocks_packs_like_spacing() {
+    let text = "outline 98 x auto; block a[1..300] 2 x 3; require no_overlap(all, gap = 2); minimize height";
+    assert_eq!(optimum(text, "--time-limit 600"), json!([58]));
+}

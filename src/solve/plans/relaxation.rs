@@ -5,7 +5,7 @@
 use super::{Crew, packing};
 use crate::analyze::packing::Problem;
 use crate::analyze::{Ranges, without_goals};
-use crate::model::{Model, Num};
+use crate::model::{Condition, Model, Num};
 use crate::race::Turn;
 
 /// The packing model whose first objective, given that it costs at most `ceiling`, is no worse than the model's.
@@ -14,13 +14,17 @@ fn relaxed(model: &Model, ceiling: Option<Num>) -> Option<Model> {
     if model.blocks.iter().any(|block| block.at.is_some()) && !model.is_on_grid() {
         return None;
     }
+    let gaps = model.required().filter_map(|rule| match rule {
+        Condition::NoOverlap { blocks, gap } if blocks.len() == model.blocks.len() => Some(*gap),
+        _ => None,
+    });
     let mut relaxed = Model {
         objectives: vec![model.objectives.first()?.clone()],
         outline: Ranges::new(model, ceiling).sides,
         blocks: model.blocks.clone(),
         layers: model.layers.clone(),
         grid: model.grid,
-        spacing: model.spacing,
+        spacing: gaps.fold(model.spacing, Num::max),
         ..Model::empty(model.format.clone(), Vec::new())
     };
     relaxed.blocks.iter_mut().for_each(|block| block.at = None);

@@ -6,8 +6,6 @@ use crate::search::anneal::sketch::{NOISE, Pose, Sketch, pair};
 
 /// The most blocks in one move.
 pub(super) const MOST_DRAGGED: usize = 8;
-/// A rule of more blocks than this drags none.
-const MOST_TIED: usize = 6;
 /// How a partner may repeat a block's move on each axis: alike, mirrored, or not at all.
 const ECHOES: [[f64; 2]; 5] = [[1.0, 1.0], [-1.0, 1.0], [1.0, -1.0], [0.0, 1.0], [1.0, 0.0]];
 
@@ -21,9 +19,7 @@ pub(super) struct Dragger {
 impl Dragger {
     pub fn new(problem: &Problem) -> Dragger {
         let charges = &problem.charges;
-        let is_tie = |&number: &usize| {
-            charges.list[number].test().is_some() && (2..=MOST_TIED).contains(&charges.blocks[number].len())
-        };
+        let is_tie = |&number: &usize| charges.tied_by(number).is_some();
         let ties = charges.of_block.iter().map(|own| own.iter().copied().filter(is_tie).collect()).collect();
         Dragger { ties, olds: Vec::with_capacity(MOST_DRAGGED), changes: Vec::with_capacity(MOST_DRAGGED) }
     }

@@ -34,9 +34,9 @@ fn center_at(problem: &Problem, sketch: &mut Sketch, block: usize, center: [f64;
     sketch.set(problem, block, problem.items[block].confine(pose).unwrap_or(old));
 }
 
-/// Moves each block to the weighted mean of what it is wired to.
+/// Moves each block to the weighted mean of what it is wired or tied to.
 fn smooth(problem: &Problem, sketch: &mut Sketch, free: &[usize]) {
-    let nets = &problem.charges.nets;
+    let (charges, nets, tie_weight) = (&problem.charges, &problem.charges.nets, 0.5 / problem.typical);
     for &block in free {
         let (mut sum, mut total) = ([0.0; 2], 0.0);
         for point in problem.wiring.points_of(block) {
@@ -50,6 +50,11 @@ fn smooth(problem: &Problem, sketch: &mut Sketch, free: &[usize]) {
                 .filter(|(_, weight)| *weight > 0.0)
             {
                 (sum, total) = (pair(|axis| sum[axis] + weight * sketch.points[other][axis]), total + weight);
+            }
+        }
+        for tied in charges.of_block[block].iter().filter_map(|&number| charges.tied_by(number)) {
+            for other in tied.iter().filter(|&&other| other != block).map(|&other| sketch.poses[other]) {
+                (sum, total) = (pair(|axis| sum[axis] + tie_weight * other.center(axis)), total + tie_weight);
             }
         }
         let old = sketch.poses[block];

@@ -80,6 +80,13 @@ impl Charges {
         charges
     }
 
+    /// The few blocks that a rule or a wish holds together.
+    pub fn tied_by(&self, number: usize) -> Option<&[usize]> {
+        const MOST_TIED: usize = 6;
+        let blocks = &self.blocks[number][..];
+        (self.list[number].test().is_some() && (2..=MOST_TIED).contains(&blocks.len())).then_some(blocks)
+    }
+
     fn require(&mut self, test: Test) {
         match test {
             Test::AtLeast(count, tests) if count == tests.len() => {
