@@ -19,13 +19,16 @@ pub(super) fn fresh(problem: &Problem, random: &mut Random) -> (Sketch, f64) {
     for &block in &free {
         center_at(problem, &mut sketch, block, span.map(|length| length * random.unit()));
     }
-    for round in (0..ROUNDS).filter(|_| problem.movable.len() > MOST_SCATTERED) {
+    // A web of rules that starts tangled stays so.
+    let ties = (0..problem.charges.list.len()).filter_map(|number| problem.charges.tied_by(number)).count();
+    let is_web = 2 * ties > free.len() && random.one_in(2);
+    for round in (0..ROUNDS).filter(|_| is_web || problem.movable.len() > MOST_SCATTERED) {
         // Long smoothing leaves only the coarsest order, which later rounds refine.
         (0..1 + 240 / (1 + round * round / 2)).for_each(|_| smooth(problem, &mut sketch, &free));
         spread(problem, &mut sketch, &mut free, Bounds { low: [0.0; 2], high: span });
     }
     sketch.refresh(problem);
-    (sketch, (0.12 * (free.len() as f64 / MOST_SCATTERED as f64).ln()).clamp(0.0, 0.4))
+    (sketch, (0.12 * (free.len() as f64 / MOST_SCATTERED as f64).ln()).clamp(if is_web { 0.3 } else { 0.0 }, 0.4))
 }
 
 fn center_at(problem: &Problem, sketch: &mut Sketch, block: usize, center: [f64; 2]) {
