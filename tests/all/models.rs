@@ -211,3 +211,26 @@ fn a_gap_between_all_blocks_packs_like_spacing() {
     let text = "outline 98 x auto; block a[1..300] 2 x 3; require no_overlap(all, gap = 2); minimize height";
     assert_eq!(optimum(text, "--time-limit 600"), json!([58]));
 }
+
+#[test]
+fn shapes_without_wires_fill_a_board_around_what_is_fixed() {
+    let pentominoes = [
+        ". + + ; + + . ; . + .",
+        "+ + + + +",
+        "+ . . . ; + + + +",
+        "+ + . . ; . + + +",
+        "+ + ; + + ; + .",
+        "+ + + ; . + . ; . + .",
+        "+ . + ; + + +",
+        "+ . . ; + . . ; + + +",
+        "+ . . ; + + . ; . + +",
+        ". + . ; + + + ; . + .",
+        ". + . . ; + + + +",
+        "+ + . ; . + . ; . + +",
+    ];
+    let declare = |(number, rows)| format!("block p{number}[1..4] shape {{ {rows} }} rotatable\n");
+    let blocks: String = pentominoes.into_iter().enumerate().map(declare).collect();
+    let text = format!("outline 14 x auto\n{blocks}block post 3 x 4 at (5, 6)\nminimize height");
+    // 48 pentominoes and the post have 252 cells, which is 18 full rows.
+    assert_eq!(optimum(&text, "--time-limit 600"), json!([18]));
+}

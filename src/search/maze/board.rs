@@ -45,7 +45,7 @@ pub(super) struct Pose {
 #[derive(Clone)]
 pub(crate) struct Draft {
     pub size: Cell,
-    poses: Vec<Pose>,
+    pub(super) poses: Vec<Pose>,
 }
 
 pub(crate) struct Board<'p> {

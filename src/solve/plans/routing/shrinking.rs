@@ -9,7 +9,7 @@ use crate::check::Measure;
 use crate::model::{Cell, Num, X, Y};
 use crate::race::{Offer, Turn};
 use crate::search::Random;
-use crate::search::maze::{Board, Draft, Window, anneal};
+use crate::search::maze::{Board, Draft, Window, anneal, tile};
 use crate::search::schedule::Budget;
 use crate::solve::exact::Prover;
 use crate::solve::plans::Crew;
@@ -19,6 +19,9 @@ const MOST_CONFLICTS: f64 = 8.0;
 
 /// Up to this many blocks, a window would be most of the board.
 const FEWEST_FOR_WINDOWS: f64 = 12.0;
+
+/// Seconds that the tiler gets for each move that the annealer would.
+const TILING_PACE: f64 = 1e-7;
 
 pub(super) struct Shrinker<'r> {
     plan: &'r Routing,
@@ -82,6 +85,13 @@ impl<'r> Shrinker<'r> {
     fn run(&mut self, turn: &Turn) -> Option<()> {
         let (model, puzzle, started) = (turn.model(), &self.plan.puzzle, Instant::now());
         let (size, draft) = self.choose(turn)?;
+        if puzzle.is_tiling() && !self.random.one_in(3) {
+            let spell = turn.slice(Duration::from_secs_f64(TILING_PACE * self.sweeps * puzzle.movable_count() as f64));
+            let tiled = tile(puzzle, size, &spell, &mut self.random);
+            let board = tiled.and_then(|draft| Board::new(puzzle, size, Some(&draft), &mut self.random));
+            board.into_iter().for_each(|board| _ = turn.race.offer(board.layout(model), "tiling"));
+            return Some(());
+        }
         let mut board = Board::new(puzzle, size, draft.as_ref(), &mut self.random)?;
         let blocks = puzzle.movable_count().max(1) as f64;
         let from = if draft.is_some() { 0.45 + 0.4 * self.random.unit() } else { 0.0 };
