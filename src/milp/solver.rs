@@ -76,9 +76,8 @@ impl Program {
         model.set_option("mip_abs_gap", 0.0);
         model.set_option("time_limit", turn.remaining().as_secs_f64().max(1e-3));
         model.set_option("random_seed", (turn.seed % (1 << 31)) as i32);
-        if self.columns.iter().all(|column| !column.is_integer) {
-            model.set_option("presolve", "off");
-        }
+        // Presolve calls some feasible programs infeasible, and saves no time on these.
+        model.set_option("presolve", "off");
         let mut listener = Listener { turn, hear, stopping: false };
         if !start.is_empty() {
             let _ = model.try_set_solution(Some(start), None, None, None);
@@ -100,7 +99,7 @@ impl Program {
                 let values = solved.get_solution().columns().to_vec();
                 let cost: f64 = self.columns.iter().zip(&values).map(|(column, value)| column.cost * value).sum();
                 let bound = solved.double_info_value(c"mip_dual_bound").unwrap_or(cost);
-                // When presolve improves on a start, HiGHS can report the better cost with the start's values.
+                // Given a start, HiGHS can report a better cost beside the start's values.
                 match self.columns.iter().any(|column| column.is_integer) && cost - bound > 1e-4 + 1e-9 * cost.abs() {
                     false => End::Optimal(values),
                     true if start.is_empty() => End::Stopped,

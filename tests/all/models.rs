@@ -234,3 +234,21 @@ fn shapes_without_wires_fill_a_board_around_what_is_fixed() {
     // 48 pentominoes and the post have 252 cells, which is 18 full rows.
     assert_eq!(optimum(&text, "--time-limit 600"), json!([18]));
 }
+
+#[test]
+fn models_that_mislead_highs_presolve_get_their_optimum() {
+    let text = "grid 0.1; outline 0.3 x 0.4; spacing 0.1
+        block a[1..2] 0.3 x 0.1 or 0.1 x 0.1
+        region r 0.4 x 0.1 at (0.1, 0.1)
+        require at_most_one(on_boundary(a[1]) and no_overlap(a[2], a[1]), adjacent(a[2], a[1]),
+            1.5 * a[2].top - height >= 2 * a[2].x - a[2].cx, inside(a[1], r), left_of(a[2], a[1]), not inside(a[2], r))
+        require above(a[2], a[1])";
+    assert_eq!(optimum(text, "--engine milp --formulation grid"), json!([]));
+    let text = "centers floor; outline 0.3 x 0.4
+        block a area 0.02..0.05 aspect 1..3 rotatable
+        block b 0.1 x 0.3 rotatable at (0.1, 0.1)
+        pad v at (0.3, 0.4)
+        require abs(b.cx - diagonals) != 0.4
+        minimize 1.5 * (half_perimeter(a, b) - distance(b, v)) - 3 * diagonals";
+    assert_eq!(optimum(text, "--engine milp"), json!([0.15]));
+}
