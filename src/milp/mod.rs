@@ -1,5 +1,6 @@
 //! The core language to rows.
 
+mod conflict;
 pub(crate) mod program;
 mod rows;
 pub(crate) mod solver;

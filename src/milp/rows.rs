@@ -217,7 +217,7 @@ pub(crate) struct Milp {
     pub steps: f64,
     /// Whether the integers are continuous columns.
     pub is_continuous: bool,
-    pub is_binary: Vec<bool>,
+    is_binary: Vec<bool>,
     of_bool: Vec<usize>,
     of_int: Vec<usize>,
 }
@@ -234,8 +234,23 @@ impl Milp {
 
     /// The best values of the other columns, with no big M left to bend.
     pub fn with_binaries_fixed(&self, columns: &[f64], turn: &Turn) -> Option<Vec<f64>> {
+        self.completed(self.binaries(columns), turn)
+    }
+
+    /// Rules out a solution's binaries, and with them every assignment that fails for the same reason.
+    pub fn cut_off(&mut self, columns: &[f64], turn: &Turn) {
+        let mut binaries: Vec<(usize, f64)> = self.binaries(columns).collect();
+        // Zeros are dropped first, as most follow from the ones.
+        binaries.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let blamed = self.program.conflict(binaries, turn);
+        let ones: f64 = blamed.iter().map(|&(_, value)| value).sum();
+        let signs = blamed.into_iter().map(|(column, value)| (column, 2.0 * value - 1.0));
+        self.program.row(signs.chain([(0, 1.0)]), [f64::NEG_INFINITY, ones]);
+    }
+
+    fn binaries(&self, columns: &[f64]) -> impl Iterator<Item = (usize, f64)> {
         let binaries = (1..columns.len()).filter(|&column| self.is_binary[column]);
-        self.completed(binaries.map(|column| (column, columns[column].round().clamp(0.0, 1.0))), turn)
+        binaries.map(|column| (column, f64::from(columns[column] > 0.5)))
     }
 
     /// The best solution in which some columns have given values.

@@ -7,6 +7,7 @@ use super::{Bout, Finish};
 use crate::check::check;
 use crate::diagnostic::Diagnostic;
 use crate::export::linearize;
+use crate::milp::Milp;
 use crate::milp::solver::{End, Event};
 use crate::model::Num;
 
@@ -41,10 +42,13 @@ fn run(bout: &Bout) -> Result<Finish, Diagnostic> {
         milp.completed(discrete.map(|((column, _), value)| (column, value)), &turn.slice(turn.remaining() / 10))
     });
     let mut start = start.unwrap_or_default();
-    while !bout.is_over() {
+    let demand_better = |milp: &mut Milp| {
         if let Some(rival) = bout.rival().filter(|_| !objective.is_empty()) {
             milp.program.row(objective.iter().copied(), [f64::NEG_INFINITY, scaled(rival) + (fine / 2.0).max(1e-5)]);
         }
+    };
+    while !bout.is_over() {
+        demand_better(&mut milp);
         let layout_of = |columns: &[f64]| lowered.layout(model, &milp.values(columns));
         let mut raised = f64::NEG_INFINITY;
         let end = milp.program.solve(turn, &std::mem::take(&mut start), &mut |event| {
@@ -81,14 +85,8 @@ fn run(bout: &Bout) -> Result<Finish, Diagnostic> {
         if is_met() {
             return if is_trusted { Ok(Finish::Exhausted) } else { Err(too_fine()) };
         }
-        let binaries = || {
-            (1..columns.len())
-                .filter(|&column| milp.is_binary[column])
-                .map(|column| (column, if columns[column] > 0.5 { 1.0 } else { -1.0 }))
-        };
-        let set = binaries().filter(|&(_, sign)| sign > 0.0).count() as f64;
-        let others: Vec<(usize, f64)> = binaries().chain([(0, 1.0)]).collect();
-        milp.program.row(others, [f64::NEG_INFINITY, set]);
+        demand_better(&mut milp);
+        milp.cut_off(&columns, &turn.slice(turn.remaining() / 10));
     }
     Ok(Finish::Stopped)
 }
