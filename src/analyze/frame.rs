@@ -52,6 +52,8 @@ impl Frame {
     pub fn new(model: &Model, ceiling: Option<Num>, reductions: bool) -> Frame {
         let ranges = Ranges::new(model, ceiling);
         let packing = Problem::of(model).filter(|_| reductions);
+        // A ceiling comes from a layout or from the user, and the frame must then hold all that is below it.
+        let packing = packing.map(|packing| if ceiling.is_none() { packing.shelved() } else { packing });
         let mut is_complete = true;
         let sides = AXES.map(|axis| {
             let row = packing.as_ref().map(|packing| packing.longest(axis));
@@ -132,5 +134,35 @@ impl Frame {
             }
         }
         Frame { reference: Some(layout.clone()), ..self }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{Dice, best_costs, seeds};
+
+    #[test]
+    fn a_strip_ends_at_a_packing_in_rows() {
+        let model: Model =
+            "outline 10 x auto; block a[1..3] 6 x 4; block b[1..3] 4 x 3; minimize height".parse().unwrap();
+        assert_eq!(Frame::new(&model, None, true).sides, [10, 12].map(Num::whole));
+    }
+
+    #[test]
+    fn a_strip_that_ends_early_holds_a_best_layout() {
+        for seed in seeds(60) {
+            let mut dice = Dice::new(seed);
+            let axis = seed as usize % 2;
+            let mut text = ["outline 8 x 3; minimize width", "outline 3 x 8; minimize height"][axis].to_owned();
+            text += dice.pick(&["", "", "; spacing 1"]);
+            for block in 0..3 {
+                let turn = dice.pick(&["", " rotatable"]);
+                text += &format!("; block b{block} {} x {}{turn}", dice.between(1, 3), dice.between(1, 3));
+            }
+            let model: Model = text.parse().unwrap();
+            let side = Frame::new(&model, None, true).sides[axis];
+            assert!(best_costs(&model).is_none_or(|costs| costs[0] <= side), "{text}");
+        }
     }
 }

@@ -1,5 +1,8 @@
 //! Rectangles with whole-number sides, with twins counted rather than repeated.
 
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
 use crate::model::{AXES, Axis, X, Y};
 
 /// A width and a height, or a position, in the instance's units.
@@ -87,6 +90,26 @@ impl Instance {
     /// No packing needs more than this along `axis`: all blocks in one line, each at its longest.
     pub fn longest_line(&self, axis: Axis) -> i64 {
         self.kinds.iter().map(|kind| kind.count as i64 * -kind.least(|size| -size[axis])).sum()
+    }
+
+    /// The height of a packing in rows, each block going tallest first to the row that it fits best. `None` if a
+    /// block is too wide.
+    pub fn shelved_height(&self, width: i64) -> Option<i64> {
+        let mut sizes: Vec<Size> = Vec::new();
+        for kind in &self.kinds {
+            let lowest = kind.sizes.iter().filter(|size| size[X] <= width).min_by_key(|size| size[Y])?;
+            sizes.extend(std::iter::repeat_n(lowest, kind.count));
+        }
+        sizes.sort_unstable_by_key(|size| Reverse([size[Y], size[X]]));
+        let (mut rooms, mut height) = (BTreeSet::<(i64, usize)>::new(), 0);
+        for (block, size) in sizes.into_iter().enumerate() {
+            let row = rooms.range((size[X], 0)..).next().copied().unwrap_or((width, block));
+            if !rooms.remove(&row) {
+                height += size[Y];
+            }
+            rooms.insert((row.0 - size[X], row.1));
+        }
+        Some(height)
     }
 
     /// The same kinds with only the sizes that fit in `frame`; `None` if that leaves a kind without one.

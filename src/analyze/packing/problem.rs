@@ -106,6 +106,13 @@ impl Problem {
             && self.instance == self.instance.transposed()
     }
 
+    /// Where only the height counts, lowers its limit to one that a packing is known to reach.
+    pub fn shelved(mut self) -> Problem {
+        let height = (self.goal == Goal::Height).then(|| self.instance.shelved_height(self.limit[X])).flatten();
+        self.limit[Y] = height.map_or(self.limit[Y], |height| height.min(self.limit[Y]));
+        self
+    }
+
     /// No packing needs more than this along an axis of the model.
     pub fn longest(&self, axis: Axis) -> Num {
         let own = axis ^ usize::from(self.exchanged);
