@@ -186,7 +186,13 @@ impl Work {
                 ));
                 conclude(Prover::Outside(command).prove(turn, encodings));
             }
-            (None, Engine::Milp) => conclude(Prover::Milp.prove(turn, encodings)),
+            (None, Engine::Milp) => turn.in_parallel(self.crew.threads.min(2), |lane, turn| {
+                if lane == 1 {
+                    return Prover::Milp.look_at_bound(turn, encodings);
+                }
+                conclude(Prover::Milp.prove(turn, encodings));
+                turn.race.finish();
+            }),
             (None, Engine::Sat) => turn.in_parallel(self.crew.threads.min(2), |lane, turn| {
                 if lane == 1 {
                     return exact::aim_at_bound(turn, encodings);

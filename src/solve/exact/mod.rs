@@ -122,6 +122,16 @@ impl Prover<'_> {
         Finish::Stopped
     }
 
+    /// For a model that only packs: looks for a layout in the frame of the bound, which is the tightest, and claims
+    /// nothing. Returns at once for any other model.
+    pub fn look_at_bound(self, turn: &Turn, encodings: EncodingOptions) {
+        let Some(bound) = turn.model().objectives.first().and_then(|_| turn.race.bound(0)) else { return };
+        let frame = Frame { is_complete: false, ..Frame::new(turn.model(), Some(bound), !encodings.no_reductions) };
+        if frame.is_packing {
+            self.descend(turn, encodings, &|_| frame.clone());
+        }
+    }
+
     /// Wires have no greedy start, and a formula for a roomy outline is huge, so a first layout comes from small boards.
     fn begin_small(self, turn: &Turn, encodings: EncodingOptions) {
         let ranges = Ranges::new(turn.model(), None);
