@@ -26,17 +26,20 @@ impl Side {
 
 /// In CNF, a factor with up to this many values is multiplied value by value, and a larger one bit by bit.
 const MOST_THRESHOLDS: i128 = 512;
+/// About how many clauses a formula may spend on gathering sums. A larger one is not proved anyway.
+const MOST_GATHERED: i128 = 300_000;
 
 pub(super) struct Builder<'t> {
     pub target: &'t mut dyn Target,
     pub ranges: Vec<[i128; 2]>,
     unions: FxHashMap<Vec<Lit>, Lit>,
+    gathered: i128,
 }
 
 impl<'t> Builder<'t> {
     /// `ranges` are those of the integers that the target has so far.
     pub fn resume(target: &'t mut dyn Target, ranges: Vec<[i128; 2]>) -> Builder<'t> {
-        Builder { target, ranges, unions: FxHashMap::default() }
+        Builder { target, ranges, unions: FxHashMap::default(), gathered: 0 }
     }
 
     /// `step` times a new integer. An empty domain makes the formula false.
@@ -298,6 +301,20 @@ impl<'t> Builder<'t> {
 
     pub fn smallest(&mut self, items: Vec<Affine>, side: Side) -> Affine {
         -self.largest(items.into_iter().map(|item| -item).collect(), side.flipped_if(true), [None; 2])
+    }
+
+    /// One integer for a sum that errs on `side` too, and whose true value is not negative, while that is cheap.
+    pub fn gather(&mut self, sum: Affine, side: Side) -> Affine {
+        let counts = sum.terms.iter().map(|&(_, var)| self.range_of(var)).map(|[low, high]| high - low + 1);
+        let combinations = counts.fold(1, i128::saturating_mul);
+        if sum.terms.len() < 2 || combinations > MOST_GATHERED - self.gathered {
+            return sum;
+        }
+        self.gathered += combinations;
+        let range = self.range(&sum).map(|end| end.max(Num::ZERO) - sum.constant);
+        let whole = self.number(range, sum.step()) + sum.constant;
+        self.require(side.orders(sum, whole.clone()));
+        whole
     }
 
     /// The product of two sums that are not negative and err on `side` too. Its true value lies within `limits`.

@@ -94,7 +94,9 @@ impl Lowering<'_, '_> {
     }
 
     fn span(&mut self, starts: Vec<Affine>, ends: Vec<Affine>, side: Side) -> Affine {
-        self.core.largest(ends, side, [None; 2]) - self.core.smallest(starts, side.flipped_if(true))
+        let span = self.core.largest(ends, side, [None; 2]) - self.core.smallest(starts, side.flipped_if(true));
+        // Clauses cannot see, within a long sum, that two ends belong together and never cross.
+        if self.core.target.is_linear() { span } else { self.core.gather(span, side) }
     }
 
     fn net_length(&mut self, ends: &[Point], side: Side) -> Affine {

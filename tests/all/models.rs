@@ -252,3 +252,17 @@ fn models_that_mislead_highs_presolve_get_their_optimum() {
         minimize 1.5 * (half_perimeter(a, b) - distance(b, v)) - 3 * diagonals";
     assert_eq!(optimum(text, "--engine milp"), json!([0.15]));
 }
+
+#[test]
+fn sat_proves_weighted_nets_of_several_ends_on_a_fine_lattice() {
+    let text = "grid 0.25; outline 1.25 x 1.25
+        block a 0.75 x 0.25 rotatable; block b 0.75 x 0.25 rotatable; block c 0.25 x 0.25
+        pin c.q at (25%, 100%)
+        net (c.q, a.corner, c.corner, a) weight 7
+        net (b, c, c.q, b.corner) weight 3
+        net (c.q, b, a.corner, c) weight 7
+        maximize wirelength";
+    for flags in ["--engine milp", "--engine sat --encoding order", "--engine sat --encoding log"] {
+        assert_eq!(optimum(text, flags), json!([39.1875]));
+    }
+}
