@@ -78,7 +78,8 @@ pub fn parse(
     };
     if model.blocks.is_empty() {
         let source = &model.sources[0];
-        if source.text.lines().all(|line| line.trim().is_empty() || line.trim().starts_with('#')) {
+        let mut code = source.text.lines().flat_map(|line| line.chars().take_while(|&letter| letter != '#'));
+        if code.all(|letter| letter.is_whitespace() || letter == ';') {
             return Err(Diagnostic::error(format!("`{}` is empty", source.name))
                 .help("check that it was saved whole")
                 .into());

@@ -102,3 +102,11 @@ fn bad_usage_exits_with_2() {
     folder.fplan("check gone.fp").exits(1).says("cannot read `gone.fp`");
     assert_eq!(folder.fplan_reading("solve - --json -D n=7.5", folder.read("m.fp")).exits(0).json()["width"], 7.5);
 }
+
+#[test]
+fn a_file_without_a_statement_is_empty() {
+    for text in ["", "\n \n", "# a comment", ";", "\n; ;\t# a comment\n;", "\r\u{feff};"] {
+        let run = Folder::with("m.fp", text).fplan("check m.fp").exits(1);
+        assert!(run.stderr.contains("`m.fp` is empty"), "{text:?}: {}", run.stderr);
+    }
+}
