@@ -6,6 +6,7 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::elaborate::{Overrides, elaborate};
 use crate::formats::{self, limits};
 use crate::model::{Body, Format, Layout, Model, Num, Origin};
+use crate::syntax::is_blank;
 
 /// A file's content, in any encoding.
 #[derive(Clone, Debug)]
@@ -78,8 +79,7 @@ pub fn parse(
     };
     if model.blocks.is_empty() {
         let source = &model.sources[0];
-        let mut code = source.text.lines().flat_map(|line| line.chars().take_while(|&letter| letter != '#'));
-        if code.all(|letter| letter.is_whitespace() || letter == ';') {
+        if is_blank(&source.text) {
             return Err(Diagnostic::error(format!("`{}` is empty", source.name))
                 .help("check that it was saved whole")
                 .into());

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 pub(crate) use errors::{DECIMAL_COMMA_HELP, closest};
 pub(crate) use grammar::STATEMENT_KEYWORDS;
-pub(crate) use split::name_at;
+pub(crate) use split::{is_blank, name_at};
 pub(crate) use tidy::tidy;
 
 use crate::diagnostic::{Diagnostic, MOST_ERRORS};

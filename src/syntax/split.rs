@@ -71,6 +71,11 @@ pub(super) fn tokens(text: &str, mut offset: usize) -> impl Iterator<Item = (usi
     })
 }
 
+/// Whether the text holds nothing but comments and what separates statements.
+pub(crate) fn is_blank(text: &str) -> bool {
+    tokens(text, 0).all(|(_, token)| token.starts_with(['#', ';']) || token.starts_with(is_line_end))
+}
+
 /// The names that a statement with a syntax error may have meant to declare.
 pub(super) fn names_declared(statement: &str) -> Vec<String> {
     let declares_nothing = ["require", "prefer", "net", "route", "minimize", "maximize"];

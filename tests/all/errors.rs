@@ -106,7 +106,6 @@ fn bad_usage_exits_with_2() {
 #[test]
 fn a_file_without_a_statement_is_empty() {
     for text in ["", "\n \n", "# a comment", ";", "\n; ;\t# a comment\n;", "\r\u{feff};"] {
-        let run = Folder::with("m.fp", text).fplan("check m.fp").exits(1);
-        assert!(run.stderr.contains("`m.fp` is empty"), "{text:?}: {}", run.stderr);
+        Folder::with("m.fp", text).fplan("check m.fp").exits(1).says("`m.fp` is empty");
     }
 }
