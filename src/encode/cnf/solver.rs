@@ -40,6 +40,8 @@ impl<'t> Solver<'t> {
             Solver { cadical: CaDiCaL::default(), meter, clause: Vec::new(), clauses: 0, has_failed: false };
         // Variables that the solver adds by itself would take the numbers of later ones.
         solver.set("factor", 0);
+        // On a large formula this pass runs for a second without asking whether to stop.
+        solver.set("congruence", 0);
         solver.set("seed", (meter.seed() % 2_000_000_000) as i32);
         solver
     }

@@ -123,6 +123,8 @@ impl Program {
         model.set_option("random_seed", (meter.seed() % (1 << 31)) as i32);
         // Presolve calls some feasible programs infeasible, and saves no time on these.
         model.set_option("presolve", "off");
+        // This heuristic cannot be interrupted or charged for, and takes longer than the whole search of a small program.
+        model.set_option("mip_heuristic_run_feasibility_jump", false);
         let work_per_iteration = WORK_PER_ITERATION[0] + WORK_PER_ITERATION[1] * self.rows().len() as Work;
         let mut listener =
             Listener { meter, on_event, stopping: false, work_per_iteration, iterations: 0, panic: None };
