@@ -2,13 +2,15 @@
 
 use super::polish::{Polished, by_flow, by_program};
 use super::space::{Candidate, SearchSpace};
-use crate::engines::{Offer, Work, Worker};
+use crate::engines::{MILLI, Offer, Work, Worker};
 use crate::model::Layout;
 
-/// A linear program is solved for a layout that flow has brought within this share of the best.
-const WORTH_A_PROGRAM: f64 = 0.02;
+/// A linear program or legalizing is worth its time for a candidate within this share of the best cost.
+const PROMISING: f64 = 0.02;
 /// Resizing hardly ever mends overlaps and misses that add up to more than this share of a typical side for each block.
 const MENDABLE: f64 = 0.03;
+/// Linear programs get as much work as the run took, so that they do not starve the longer runs to come, or else this.
+const LEAST_FOR_PROGRAM: Work = 30 * MILLI;
 
 /// The best legal layout that is found with the same forms, and with each pair in the relation that it is nearest to.
 /// The given one may overlap or break rules a little.
@@ -19,10 +21,20 @@ pub(crate) fn polish(worker: &Worker, layout: &Layout) -> Option<Layout> {
     polished.is_legal().then(|| space.layout(worker.ir(), &polished.candidate))
 }
 
+/// A candidate on its way to a layout.
+pub(super) struct Ending {
+    pub polished: Polished,
+    /// Whether the checker has taken it.
+    pub is_taken: bool,
+    work: Work,
+}
+
 /// What one run has found.
 pub(super) struct Results<'r> {
     space: &'r SearchSpace,
     worker: &'r Worker,
+    /// The worker's meter at the start of the run.
+    begun: Work,
     /// The least cost of a layout that the checker took.
     pub cost: f64,
     /// The work that checking and polishing took: in all, and at most at a time.
@@ -32,7 +44,7 @@ pub(super) struct Results<'r> {
 
 impl<'r> Results<'r> {
     pub fn new(space: &'r SearchSpace, worker: &'r Worker) -> Results<'r> {
-        Results { space, worker, cost: f64::INFINITY, spent: 0, longest: 0 }
+        Results { space, worker, begun: worker.spent(), cost: f64::INFINITY, spent: 0, longest: 0 }
     }
 
     /// Whether the checker takes it.
@@ -44,25 +56,35 @@ impl<'r> Results<'r> {
         is_legal
     }
 
-    /// Polishes and offers a candidate. If that gives no layout, the error is the nearest that it came.
-    pub fn finish(&mut self, candidate: &Candidate) -> Result<(), Candidate> {
+    /// Whether a cost is so near the incumbent's that polishing may make it the best.
+    pub fn is_promising(&self, cost: f64) -> bool {
+        let best = self.worker.best().map(|best| self.space.cost(&self.space.read(self.worker.ir(), &best.layout)));
+        best.is_none_or(|best| cost - best <= PROMISING * best.abs())
+    }
+
+    /// Moves the blocks of a candidate to their best places, and offers it. That is quick, and often makes it legal.
+    pub fn slide(&mut self, candidate: &Candidate) -> Ending {
+        let begun = self.worker.spent();
+        let polished = by_flow(self.space, candidate, self.worker);
+        // Shapes count as their boxes here, so the checker may judge otherwise.
+        let is_taken = (polished.is_legal() && self.offer(&polished.candidate)) || self.offer(candidate);
+        Ending { polished, is_taken, work: self.worker.spent() - begun }
+    }
+
+    /// Goes on with a linear program where that may pay. Says whether the candidate has given a layout.
+    pub fn finish(&mut self, Ending { mut polished, mut is_taken, work }: Ending) -> bool {
         let (space, worker, begun) = (self.space, self.worker, self.worker.spent());
-        let mut polished: Polished = by_flow(space, candidate, worker);
-        let mut is_taken = polished.is_legal() && self.offer(&polished.candidate);
-        let best = worker.best().map(|best| space.cost(&space.read(worker.ir(), &best.layout)));
-        let is_close = best.is_none_or(|best| polished.cost - best <= WORTH_A_PROGRAM * best.abs());
         let is_mendable = polished.violation <= MENDABLE * space.typical * space.blocks as f64;
-        if is_mendable && (is_close || space.items.iter().any(|item| item.is_flexible())) {
-            polished = by_program(space, polished, worker);
+        if is_mendable && (self.is_promising(polished.cost) || space.items.iter().any(|item| item.is_flexible())) {
+            let allowed = (begun - self.begun - self.spent).max(LEAST_FOR_PROGRAM);
+            polished = by_program(space, polished, &worker.limited(allowed));
             is_taken |= polished.is_legal() && self.offer(&polished.candidate);
         }
-        // Shapes count as their boxes here, so the checker may judge otherwise.
-        is_taken = is_taken || self.offer(candidate);
         if !is_taken && worker.best().is_none() {
             worker.offer_near_miss(space.layout(worker.ir(), &polished.candidate));
         }
-        self.spent += worker.spent() - begun;
-        self.longest = self.longest.max(worker.spent() - begun);
-        if is_taken { Ok(()) } else { Err(polished.candidate) }
+        let work = work + worker.spent() - begun;
+        (self.spent, self.longest) = (self.spent + work, self.longest.max(work));
+        is_taken
     }
 }

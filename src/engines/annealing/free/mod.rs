@@ -19,6 +19,10 @@ use crate::engines::schedule::Budget;
 use crate::engines::{Random, Worker};
 use run::Run;
 
+/// Legalizing ends at this many times the length of the run: before a linear program is tried, and after.
+const BRIEF_OVERTIME: f64 = 1.04;
+const OVERTIME: f64 = 4.0;
+
 /// Anneals from `start` or afresh. Returns the work that a move took.
 pub(super) fn anneal_freely(
     space: &SearchSpace,
@@ -35,16 +39,23 @@ pub(super) fn anneal_freely(
     let (begun, mut run) = (worker.spent(), Run::new(space, candidate, budget, worker, random));
     run.cool([from, 1.0], results);
     let pace = (worker.spent() - begun) as f64 / run.moves.max(1) as f64;
-    if results.finish(&run.mover.state.candidate).is_err() {
-        if run.legalize() {
+    let mut ending = results.slide(&run.mover.state.candidate);
+    let is_promising = results.is_promising(ending.polished.cost);
+    if !ending.is_taken && is_promising && run.legalize(BRIEF_OVERTIME) {
+        ending = results.slide(&run.mover.state.candidate);
+    }
+    if !results.finish(ending) && is_promising {
+        if run.legalize(OVERTIME) {
             results.offer(&run.mover.state.candidate);
         }
         if !worker.is_over() {
-            _ = results.finish(&run.mover.state.candidate);
+            let ending = results.slide(&run.mover.state.candidate);
+            results.finish(ending);
         }
     }
     if let Some((_, best)) = run.best.filter(|(cost, _)| *cost < results.cost) {
-        _ = results.finish(&best);
+        let ending = results.slide(&best);
+        results.finish(ending);
     }
     pace
 }

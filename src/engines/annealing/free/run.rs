@@ -35,8 +35,10 @@ const MOST_LEGAL_BOOST: f64 = 1e3;
 /// While legalizing: the share of the moves that go to blocks in trouble, and how many each gets between two settings.
 const LEGAL_FOCUS: f64 = 0.85;
 const LEGAL_SWEEPS: usize = 40;
-/// Legalizing ends at this many times the length of the run.
-const OVERTIME: f64 = 4.0;
+/// Legalizing has run away when this many times as many blocks are in trouble as at its start, and this many more.
+const RUNAWAY: [f64; 2] = [2.0, 40.0];
+/// It then begins again, with weights of 1 and a price that is this much higher.
+const RETRY_BOOST: f64 = 10.0;
 
 /// How the price of overlap outruns its schedule in a tight outline, so that the overlap is gone in time.
 struct Pressure {
@@ -58,8 +60,6 @@ pub(super) struct Run<'r> {
     pub best: Option<(f64, Candidate)>,
     /// The price of overlap, as a multiple of the schedule's.
     boost: f64,
-    /// The share of the budget that has been used.
-    done: f64,
     schedule: Schedule<'r>,
     worker: &'r Worker,
 }
@@ -75,15 +75,14 @@ impl<'r> Run<'r> {
         let mut mover = Mover::new(space, start);
         let scale = mover.state.sample_change(random);
         let schedule = Schedule::new(Budget { from: 0.0, ..budget }, worker);
-        Run { mover, random, scale, moves: 0, best: None, boost: 1.0, done: 0.0, schedule, worker }
+        Run { mover, random, scale, moves: 0, best: None, boost: 1.0, schedule, worker }
     }
 
-    /// Pays for the moves so far. Says whether the next ones begin before the share `until` of the budget is used.
-    fn advance(&mut self, moves: usize, until: f64) -> bool {
+    /// Pays for the moves so far, and returns the share of the budget that is used. `None` once that reaches `until`.
+    fn advance(&mut self, moves: usize, until: f64) -> Option<f64> {
         self.moves += moves;
         let work = std::mem::take(&mut self.mover.state.work);
-        self.done = self.schedule.advance(moves, 1 + work / moves as Work).unwrap_or(f64::INFINITY);
-        self.done < until
+        self.schedule.advance(moves, 1 + work / moves as Work).filter(|&done| done < until)
     }
 
     fn temperature(&self, progress: f64) -> f64 {
@@ -102,8 +101,8 @@ impl<'r> Run<'r> {
         let worker = self.worker;
         let is_strict = if worker.copies() > 1 { worker.copy() % 2 == 1 } else { worker.best().is_none() };
         let (pressure, mut last) = (if is_strict { STRICT } else { GENTLE }, from);
-        while self.advance(moves, 1.0) {
-            let progress = from + (to - from) * self.done;
+        while let Some(done) = self.advance(moves, 1.0) {
+            let progress = from + (to - from) * done;
             let is_behind = self.mover.state.overlaps.share > geometric(pressure.overlaps, progress);
             let rate = if is_behind { pressure.rise } else { -BOOST_FALL };
             self.boost = (self.boost * (rate * (progress - last)).exp()).clamp(1.0, pressure.most_boost);
@@ -132,17 +131,27 @@ impl<'r> Run<'r> {
         }
     }
 
-    /// Chases the last overlaps into free space with steeply rising weights (guided local search).
-    pub fn legalize(&mut self) -> bool {
-        let blocks = self.mover.state.space.movable.len();
+    /// Chases the last overlaps into free space with steeply rising weights (guided local search), until this share of
+    /// the budget is used.
+    pub fn legalize(&mut self, until: f64) -> bool {
+        let (space, start) = (self.mover.state.space, self.mover.state.candidate.clone());
+        let (blocks, first_boost) = (space.movable.len(), self.boost);
+        let most_troubled = RUNAWAY[0] * self.mover.state.overlaps.troubled.len() as f64 + RUNAWAY[1];
         loop {
             let price = self.boost * self.scheduled_price(1.0);
             if self.mover.state.reprice(price, Reweighting { rise: LEGAL_RISE, decay: DECAY }) {
                 return true;
             }
-            let moves = (LEGAL_SWEEPS * self.mover.state.overlaps.troubled.len()).clamp(blocks, SWEEPS * blocks);
-            if !self.advance(moves, OVERTIME) {
+            let troubled = self.mover.state.overlaps.troubled.len();
+            let moves = (LEGAL_SWEEPS * troubled).clamp(blocks, SWEEPS * blocks);
+            if self.advance(moves, until).is_none() {
                 return false;
+            }
+            // Heavy weights can wreck the whole layout. That is worth it only for a first legal one.
+            if troubled as f64 > most_troubled && self.worker.best().is_some() {
+                self.mover = Mover::new(space, start.clone());
+                self.boost = first_boost * RETRY_BOOST;
+                continue;
             }
             self.mover.sweep(moves, self.temperature(1.0), LEGAL_FOCUS, self.random);
             self.boost = (self.boost * LEGAL_GROWTH).min(MOST_LEGAL_BOOST);
