@@ -12,6 +12,11 @@ const FIRST_SWEEPS: f64 = 500.0;
 const GROWTH: f64 = 3.0;
 /// Past this many moves for each pair of blocks, a fresh start gains more than a longer run.
 const MOST_MOVES_PER_PAIR: f64 = 1500.0;
+/// Without nets, most moves leave the cost as it is, and long cooling gains little. Up to so many blocks, runs then get
+/// only this many moves for each pair, and this share of the work goes to reheating.
+const MOST_BLOCKS_FOR_BURSTS: usize = 16;
+const BURST_MOVES_PER_PAIR: f64 = 50.0;
+const BURST_REHEATING: f64 = 0.7;
 /// The share of a run's moves that goes to choosing its start among short runs.
 const SELECTING: f64 = 0.4;
 /// The share of the work left that a last run's schedule takes. The rest is for legalizing.
@@ -96,10 +101,18 @@ impl<'p> Runs<'p> {
         self.sweeps *= GROWTH;
     }
 
+    /// Whether many very short runs are better than a few long ones.
+    fn is_bursting(&self) -> bool {
+        let nets = &self.space.constraints.nets;
+        let has_nets = !nets.pairs.is_empty() || !nets.wide.is_empty();
+        self.has_found_layout && !has_nets && self.space.movable.len() <= MOST_BLOCKS_FOR_BURSTS
+    }
+
     /// The next run's length. It takes all that is left if two runs of the most useful length would not fit.
     fn budget(&self) -> Budget {
         let (blocks, left) = (self.space.movable.len() as f64, self.worker.remaining());
-        let (next, enough) = (self.sweeps * blocks, MOST_MOVES_PER_PAIR * blocks * blocks);
+        let per_pair = if self.is_bursting() { BURST_MOVES_PER_PAIR } else { MOST_MOVES_PER_PAIR };
+        let (next, enough) = (self.sweeps * blocks, per_pair * blocks * blocks);
         // Until there is a layout, runs grow step by step, as far as another two of them fit.
         let may_stake_all = self.has_found_layout || 2.0 * GROWTH * next * self.pace > left as f64;
         let is_last = may_stake_all && 2.0 * enough * self.pace > left as f64;
@@ -116,7 +129,8 @@ impl<'p> Runs<'p> {
     fn layout_to_reheat(&self) -> Option<Candidate> {
         let best = self.worker.best().filter(|best| best.engine != "greedy")?;
         let (spent, left) = (self.worker.spent() as f64, self.worker.remaining() as f64);
-        let is_due = if self.count == 0 { best.engine == "start" } else { left < REHEATING * (spent + left) };
+        let share = if self.is_bursting() { BURST_REHEATING } else { REHEATING };
+        let is_due = if self.count == 0 { best.engine == "start" } else { left < share * (spent + left) };
         is_due.then(|| self.space.read(self.worker.ir(), &best.layout))
     }
 }
