@@ -3,6 +3,7 @@
 pub(crate) mod analytic;
 pub(crate) mod annealing;
 pub(crate) mod decomposition;
+mod electrostatic;
 mod milp;
 pub(crate) mod outside;
 pub(crate) mod packing;

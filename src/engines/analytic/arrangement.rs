@@ -1,9 +1,9 @@
 //! Which macros have a legal place so far, and the layout that this comes to.
 
-use super::circuit::{Circuit, Spot};
-use super::global::Mover;
 use super::legalize::{Floor, Obstacle};
 use super::problem::{Footprint, Group, Problem, bounds};
+use crate::engines::electrostatic::circuit::{Circuit, Spot};
+use crate::engines::electrostatic::global::Mover;
 use crate::ir::Form;
 use crate::model::{AXES, BlockId, Layout, Model, Num, Placement, Rect, X, Y};
 

@@ -1,8 +1,8 @@
 //! Has the general engines place the blocks whose rules the legalizer cannot keep, as near as they can to their spots.
 
-use super::circuit::{Circuit, Spot};
 use super::problem::{Problem, track_corners};
 use crate::check::check;
+use crate::engines::electrostatic::circuit::{Circuit, Spot};
 use crate::engines::prover::Prover;
 use crate::engines::{Work, Worker, annealing};
 use crate::ir::{Form, Frame, part};

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::circuit::Circuit;
-use super::global::{FIRST_PRESSURE, LAST_PRESSURE, Placer, heap};
+use crate::engines::electrostatic::circuit::Circuit;
+use crate::engines::electrostatic::global::{FIRST_PRESSURE, LAST_PRESSURE, Placer, heap};
 use crate::engines::{Random, Work};
 use crate::model::{AXES, Estimate, Layout, Model, Num, X, Y};
 

@@ -5,12 +5,9 @@
 //! macros, which is also how any other layout gets its estimate. The engine only finds layouts, and claims nothing.
 
 mod arrangement;
-mod circuit;
 mod cluster;
 mod delegate;
 mod estimate;
-mod field;
-mod global;
 mod legalize;
 mod pieces;
 mod problem;
@@ -19,7 +16,6 @@ mod swaps;
 #[cfg(test)]
 mod tests;
 mod tidy;
-mod wires;
 
 pub(crate) use cluster::cluster;
 pub(crate) use estimate::{estimate, estimate_counted};

@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use super::arrangement::{Arrangement, Chip};
-use super::circuit::{Circuit, Spot};
 use super::delegate;
 use super::estimate::{place_cells, summary};
-use super::global::{Placer, heap};
 use super::legalize::{Floor, Style};
 use super::problem::Problem;
 use super::swaps::{Swaps, Trial};
 use super::tidy::{Faults, Tidier};
 use crate::check::{Measure, check};
+use crate::engines::electrostatic::circuit::{Circuit, Spot};
+use crate::engines::electrostatic::global::{Placer, heap};
 use crate::engines::{MILLI, Random, Work, Worker};
 use crate::model::{AXES, Expr, Layout, X, Y};
 

@@ -2,10 +2,10 @@
 
 use wide::f32x4;
 
-use super::circuit::{Circuit, Spot};
-use super::global::Placer;
 use super::problem::Problem;
-use super::wires::sides;
+use crate::engines::electrostatic::circuit::{Circuit, Spot};
+use crate::engines::electrostatic::global::Placer;
+use crate::engines::electrostatic::wires::sides;
 use crate::engines::{Random, Work};
 use crate::model::{BlockId, Netlist, X, Y};
 

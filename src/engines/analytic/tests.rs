@@ -2,10 +2,10 @@ use std::fmt::Write;
 use std::io;
 
 use super::cluster::{coarsen, sampled};
-use super::field::Field;
-use super::wires::{self, Wires};
 use super::{estimate, open, run};
 use crate::check::check;
+use crate::engines::electrostatic::field::Field;
+use crate::engines::electrostatic::wires::{self, Wires};
 use crate::engines::{MILLI, Random, Worker};
 use crate::model::{AXES, Layout, Model, Netlist, Num, Rect, Terminal, X, Y};
 use crate::{Input, LoadOptions, SolveOptions, Status, parse, solve};

@@ -4,11 +4,11 @@
 //! tension: it closes holes and notches, lines macros up, and draws them to the core's edges.
 
 use super::arrangement::{Arrangement, Chip, obstacle_at};
-use super::global::Placer;
 use super::legalize::{Barrier, Obstacle};
 use super::pieces::{Patch, cut_off};
 use super::problem::{Footprint, Problem};
 use super::swaps::Trial;
+use crate::engines::electrostatic::global::Placer;
 use crate::engines::{Random, Work};
 use crate::model::{AXES, X, Y};
 

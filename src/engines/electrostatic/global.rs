@@ -10,8 +10,8 @@ use crate::engines::{Random, Work};
 use crate::model::{AXES, BlockId, X, Y};
 
 /// At the first pressure all is in one heap, and at the last the cells hardly overlap.
-pub(super) const FIRST_PRESSURE: f32 = 1e-4;
-pub(super) const LAST_PRESSURE: f32 = 1.0;
+pub(crate) const FIRST_PRESSURE: f32 = 1e-4;
+pub(crate) const LAST_PRESSURE: f32 = 1.0;
 const MOMENTUM: f32 = 0.9;
 /// Wirelength is smoothed over this many bins at the last pressure, and by this power of the pressure more before it.
 const LAST_SMOOTHING: f32 = 0.8;
@@ -38,14 +38,14 @@ struct Square {
 }
 
 /// Blocks that move as one.
-pub(super) struct Mover {
+pub(crate) struct Mover {
     pub blocks: Vec<BlockId>,
     /// The first block's center must lie in one of these.
     pub ranges: Vec<Area>,
     pub velocity: [f32; 2],
 }
 
-pub(super) struct Placer<'c> {
+pub(crate) struct Placer<'c> {
     pub circuit: &'c Circuit,
     pub spots: Vec<Spot>,
     /// The clusters' centers, and then the terminals.
@@ -97,14 +97,16 @@ impl<'c> Placer<'c> {
         placer.set_movers(movers);
         let room = placer.field.room();
         let moving = placer.movers.iter().flat_map(|mover| &mover.blocks).map(|&block| placer.spots[block].reach);
-        let free = room.iter().sum::<f32>() - moving.map(|[x, y]| 4.0 * x * y).sum::<f32>();
+        let moving: f32 = moving.map(|[x, y]| 4.0 * x * y).sum();
+        let free = room.iter().sum::<f32>() - moving;
         let needed = circuit.netlist.areas.iter().sum::<f32>().max(f32::MIN_POSITIVE);
         let taken = free.min(needed / (1.0 - swelling + swelling * needed / free.max(needed))).max(needed / 2.0);
         for (&center, area) in centers.iter().zip(&circuit.netlist.areas) {
             placer.squares.push(Square::new(center, area / needed * taken));
         }
         placer.add_fillers(&room, free - taken, random);
-        placer.unit_pressure = circuit.stiffness.iter().sum::<f32>().max(1.0) / needed.max(1.0);
+        let wired_area = if centers.is_empty() { moving } else { needed };
+        placer.unit_pressure = circuit.stiffness.iter().sum::<f32>().max(1.0) / wired_area.max(1.0);
         placer.locate_terminals();
         placer
     }
@@ -236,6 +238,6 @@ impl<'c> Placer<'c> {
 }
 
 /// Points that are scattered a little about one.
-pub(super) fn heap(middle: [f32; 2], count: usize, random: &mut Random) -> Vec<[f32; 2]> {
+pub(crate) fn heap(middle: [f32; 2], count: usize, random: &mut Random) -> Vec<[f32; 2]> {
     (0..count).map(|_| middle.map(|center| center + random.signed() as f32)).collect()
 }

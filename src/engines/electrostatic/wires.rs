@@ -10,12 +10,12 @@ use crate::model::{Netlist, X, Y};
 /// The greatest exponent whose power, and its reciprocal, leave room in an `f32` for sums and weights.
 const MOST_EXPONENT: f32 = 70.0;
 
-pub(super) fn sides([x, y]: [f32; 2]) -> f32x4 {
+pub(crate) fn sides([x, y]: [f32; 2]) -> f32x4 {
     f32x4::from([x, y, -x, -y])
 }
 
 /// The weighted half-perimeters of all nets.
-pub(super) fn length(nets: &Netlist, points: &[[f32; 2]]) -> f64 {
+pub(crate) fn length(nets: &Netlist, points: &[[f32; 2]]) -> f64 {
     let mut total = 0.0;
     for (ends, weight) in nets.nets() {
         let around = ends.iter().map(|&end| sides(points[end as usize])).reduce(f32x4::fast_max);
@@ -24,7 +24,7 @@ pub(super) fn length(nets: &Netlist, points: &[[f32; 2]]) -> f64 {
     total
 }
 
-pub(super) struct Wires {
+pub(crate) struct Wires {
     middle: [f32; 2],
     /// For each point: its exponents, their powers alone and times the exponents, and two sums over its nets.
     exponents: Vec<f32x4>,

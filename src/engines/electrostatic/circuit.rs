@@ -14,7 +14,7 @@ const BINS_ON_A_SIDE: [usize; 2] = [8, 512];
 
 /// Where a block lies, legally or not.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Spot {
+pub(crate) struct Spot {
     pub center: [f32; 2],
     /// Half of its size as placed, with its halo.
     pub reach: [f32; 2],
@@ -32,7 +32,7 @@ impl Spot {
     }
 }
 
-pub(super) struct Circuit {
+pub(crate) struct Circuit {
     /// Bins in a unit of length.
     pub scale: f64,
     pub bins: [usize; 2],
@@ -59,7 +59,18 @@ impl Circuit {
         if let Some(ir) = exact {
             add_exact_nets(&mut source, ir, &sizes);
         }
-        let wanted = (BINS_PER_CLUSTER * source.areas.len() + BINS_PER_MACRO * sizes.len()).clamp(BINS[0], BINS[1]);
+        let wanted = BINS_PER_CLUSTER * source.areas.len() + BINS_PER_MACRO * sizes.len();
+        let middles: Vec<[f32; 2]> = sizes.iter().map(|size| size.map(|side| side.to_f64() as f32 / 2.0)).collect();
+        let mut circuit = Circuit::on_bins(wanted.clamp(BINS[0], BINS[1]), outline, &source, &middles);
+        let closed = model.keepouts.iter().map(|keepout| (keepout.rect, 1.0)).chain(design.thinned.iter().copied());
+        for (rect, share) in closed {
+            circuit.closed.push((circuit.area(&rect), share));
+        }
+        Some(circuit)
+    }
+
+    /// On about this many bins. `middles` has each block's center, from where its terminals are measured.
+    pub fn on_bins(wanted: usize, outline: [f64; 2], source: &Netlist, middles: &[[f32; 2]]) -> Circuit {
         let [fewest, most] = BINS_ON_A_SIDE;
         // The transform along a row is fastest for a power of two.
         let columns = (wanted as f64 * outline[X] / outline[Y]).sqrt().log2().round().exp2() as usize;
@@ -73,19 +84,17 @@ impl Circuit {
             size: outline.map(|side| (side * scale) as f32),
             netlist: Netlist::default(),
             unit_weight: unit_weight.into(),
-            terminals: vec![Vec::new(); sizes.len()],
+            terminals: vec![Vec::new(); middles.len()],
             stiffness: Vec::new(),
             closed: Vec::new(),
         };
-        circuit.take_nets(&source, &sizes);
+        circuit.take_nets(source, middles);
         let (size, all) = (circuit.size, bins.map(|count| count as f32));
-        let beyond = [([[size[X], 0.0], all], 1.0), ([[0.0, size[Y]], all], 1.0)];
-        let closed = model.keepouts.iter().map(|keepout| (keepout.rect, 1.0)).chain(design.thinned.iter().copied());
-        circuit.closed = closed.map(|(rect, share)| (circuit.area(&rect), share)).chain(beyond).collect();
-        Some(circuit)
+        circuit.closed = vec![([[size[X], 0.0], all], 1.0), ([[0.0, size[Y]], all], 1.0)];
+        circuit
     }
 
-    fn take_nets(&mut self, source: &Netlist, sizes: &[[Num; 2]]) {
+    fn take_nets(&mut self, source: &Netlist, middles: &[[f32; 2]]) {
         let (clusters, scale) = (source.areas.len(), self.scale as f32);
         self.netlist.areas = source.areas.iter().map(|area| area * scale * scale).collect();
         self.netlist.inner_length = source.inner_length;
@@ -93,7 +102,7 @@ impl Circuit {
         for &Terminal { block, at } in &source.terminals {
             numbers.push(*known.entry((block, at.map(f32::to_bits))).or_insert_with(|| {
                 let point = clusters + self.netlist.terminals.len();
-                let middle = block.map_or([0.0; 2], |block| sizes[block].map(|side| side.to_f64() as f32 / 2.0));
+                let middle = block.map_or([0.0; 2], |block| middles[block]);
                 let at = AXES.map(|axis| (at[axis] - middle[axis]) * scale);
                 self.netlist.terminals.push(Terminal { block, at });
                 if let Some(block) = block {

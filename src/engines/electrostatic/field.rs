@@ -15,20 +15,20 @@ use crate::model::{AXES, X, Y};
 /// A [`Stamp`] covers this many bins on each axis, one for each lane of a vector.
 const LANES: usize = 4;
 /// The longest side that fits a stamp wherever it lies.
-pub(super) const MOST_STAMP_SIDE: f32 = (LANES - 1) as f32;
+pub(crate) const MOST_STAMP_SIDE: f32 = (LANES - 1) as f32;
 
 /// The lower-left and the upper-right corner.
-pub(super) type Area = [[f32; 2]; 2];
+pub(crate) type Area = [[f32; 2]; 2];
 
 /// How a small square spreads over the bins.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Stamp {
+pub(crate) struct Stamp {
     first: usize,
     columns: f32x4,
     rows: [f32; LANES],
 }
 
-pub(super) struct Field {
+pub(crate) struct Field {
     bins: [usize; 2],
     /// Rows are padded, and so is their number, so that a stamp never leaves the arrays.
     stride: usize,
@@ -90,7 +90,7 @@ impl Field {
 
     /// Calls `visit` with each bin under an area, and how much of it is covered.
     fn cover(bins: [usize; 2], stride: usize, [low, high]: Area, mut visit: impl FnMut(usize, f32)) {
-        let [columns, rows] = AXES.map(|axis| low[axis] as usize..(high[axis] as usize + 1).min(bins[axis]));
+        let [columns, rows] = AXES.map(|axis| low[axis] as usize..(high[axis] as usize).min(bins[axis] - 1) + 1);
         let overlap = |axis: usize, bin: usize| {
             let start = bin as i32 as f32;
             (high[axis].min(start + 1.0) - low[axis].max(start)).max(0.0)
