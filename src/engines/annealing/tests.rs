@@ -124,3 +124,39 @@ fn an_auto_side_shrinks_with_the_blocks_that_touch_it() {
         require b[1].right == width and b[2].top == height; minimize area";
     assert_eq!(annealed(text, 40 * MILLI), Some(Num::whole(600)));
 }
+
+/// Squares of side 10 in a mesh, whose shortest layout is the mesh itself, with 10 for each net.
+fn mesh(side: usize, outline: &str) -> String {
+    let last = side * side;
+    format!(
+        "grid 1; outline {outline}; block b[1..{last}] 10 x 10; minimize wirelength
+        for i in 1..{side} {{ for j in 2..{side} {{
+            net (b[{side} * (i - 1) + j - 1], b[{side} * (i - 1) + j]); net (b[{side} * (j - 2) + i], b[{side} * (j - 1) + i])
+        }} }}"
+    )
+}
+
+#[test]
+fn a_large_mesh_is_untangled_by_its_start() {
+    let shortest = 10 * 2 * 20 * 19;
+    let found = annealed(&mesh(20, "224 x 224"), 300 * MILLI).unwrap();
+    assert!(found < Num::whole(shortest * 3 / 2), "{found}");
+}
+
+#[test]
+fn global_placement_copes_with_odd_outlines_and_far_pads() {
+    for (outline, more) in [
+        ("10 x 100000", ""),
+        ("auto x auto", "pad far at (900000, 0); net (far, b[1])"),
+        ("400 x 400", "keepout 400 x 280 at (0, 0); block spare 5 x 5 optional"),
+    ] {
+        assert!(annealed(&format!("{}\n{more}", mesh(8, outline)), 150 * MILLI).is_some(), "{outline}");
+    }
+}
+
+#[test]
+fn an_auto_outline_needs_no_free_block() {
+    let text = "block a 1.5 x 1 optional; block b 0.5 x 1 or 1.5 x 1 rotatable at (0, 0)
+        minimize 3 * count(not a.placed) + a.top";
+    assert_eq!(annealed(text, 20 * MILLI), Some(Num::ONE));
+}

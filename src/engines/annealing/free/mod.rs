@@ -34,7 +34,7 @@ pub(super) fn anneal_freely(
 ) -> f64 {
     let (candidate, from) = match start {
         Some(candidate) => (candidate, budget.from),
-        None => start::fresh(space, random, worker),
+        None => start::fresh(space, budget.moves, random, worker),
     };
     let (begun, mut run) = (worker.spent(), Run::new(space, candidate, budget, worker, random));
     run.cool([from, 1.0], results);

@@ -40,7 +40,7 @@ pub(in crate::engines::annealing) fn select_start(
             }
             let (start, from) = match candidate.take() {
                 Some(own) => (own, RESUMED),
-                None => fresh(space, random, worker),
+                None => fresh(space, budget.moves, random, worker),
             };
             let mut run = Run::new(space, start, budget, worker, random);
             // Energies compare only at equal prices.

@@ -1,31 +1,34 @@
-//! Where a run begins. Annealing alone cannot untangle thousands of blocks in time, so those start in order.
+//! Where a run begins. Annealing alone cannot untangle many blocks in time, so those start from a global placement.
 
 use crate::engines::annealing::follow::Follower;
-use crate::engines::annealing::space::{Bounds, Candidate, Pair, SearchSpace, pair};
-use crate::engines::{Random, Work, Worker};
-use crate::model::{X, Y};
+use crate::engines::annealing::space::{Candidate, Pair, SearchSpace, pair};
+use crate::engines::electrostatic::blocks::{BlockCircuit, Object};
+use crate::engines::{Random, Worker};
+use crate::model::{AXES, X, Y};
 
 /// Up to this many blocks, a random start gives more variety and costs nothing.
-const MOST_SCATTERED: usize = 120;
+const MOST_SCATTERED: usize = 60;
 /// Rules tie the blocks into a web if there is a tie for every so many of them.
 const BLOCKS_PER_TIE: f64 = 2.0;
-/// Of smoothing and spreading, and how often the first of them smooths.
-const ROUNDS: usize = 40;
-const FIRST_SMOOTHINGS: usize = 240;
-/// The share of the starts that are in order when rules tie the blocks into a web.
+/// The share of the starts that are in order when rules tie a few blocks into a web.
 const ORDERED_WEBS: f64 = 0.5;
-/// How far down the schedule a start in order begins, so that it does not melt. It grows with the blocks.
-const LEAST_PROGRESS: f64 = 0.3;
-const PROGRESS_PER_LOG: f64 = 0.12;
-const MOST_PROGRESS: f64 = 0.4;
-/// What it takes to move one block to the mean of its neighbors.
-const WORK_PER_BLOCK: Work = 60;
+/// A run takes the best of one global placement for every so many of its moves for each block, and of at most so many.
+const SWEEPS_PER_PLACEMENT: f64 = 500.0;
+const MOST_PLACEMENTS: usize = 6;
+/// Blocks swell to fill the room, with sides up to this much longer. Packed tight, their overlaps would have nowhere to go.
+const MOST_SWELLING: f64 = 1.12;
+/// A rule that ties blocks pulls like a net of this weight, where a typical block's nets together weigh about 1.
+/// Heavier ties leave a web more tangled, not less.
+const TIE_WEIGHT: f64 = 1.0;
+/// How far down the schedule a start in order begins, so that it does not melt.
+const ORDERED_PROGRESS: f64 = 0.3;
 
-/// A candidate, and how far down the schedule it is worth starting.
-pub(super) fn fresh(space: &SearchSpace, random: &mut Random, worker: &Worker) -> (Candidate, f64) {
+/// A candidate for a run of this many moves, and how far down the schedule it is worth starting.
+pub(super) fn fresh(space: &SearchSpace, moves: f64, random: &mut Random, worker: &Worker) -> (Candidate, f64) {
     let is_free = |&block: &usize| !space.items[block].is_fixed && !space.items[block].is_optional;
-    let mut free: Vec<usize> = space.movable.iter().copied().filter(is_free).collect();
-    let side = 1.3 * space.typical * (free.len() as f64).sqrt();
+    let free: Vec<usize> = space.movable.iter().copied().filter(is_free).collect();
+    let count = free.len() as f64;
+    let side = 1.3 * space.typical * count.max(1.0).sqrt();
     let span = pair(|axis| if space.is_bounded[axis] { space.frame[axis] } else { side });
     let mut candidate = space.candidate(space.first_places());
     for &block in &free {
@@ -33,22 +36,22 @@ pub(super) fn fresh(space: &SearchSpace, random: &mut Random, worker: &Worker) -
     }
     // A web of rules that starts tangled stays so.
     let ties = space.constraints.list.iter().filter(|constraint| constraint.ties_blocks()).count();
-    let is_web = BLOCKS_PER_TIE * ties as f64 >= free.len() as f64 && random.unit() < ORDERED_WEBS;
-    let is_ordered = is_web || space.movable.len() > MOST_SCATTERED;
-    if is_ordered {
-        for round in 0..ROUNDS {
-            // Long smoothing leaves only the coarsest order, which later rounds refine.
-            for _ in 0..1 + FIRST_SMOOTHINGS / (1 + round * round / 2) {
-                if worker.spend(WORK_PER_BLOCK * free.len() as Work) {
-                    smooth(space, &mut candidate, &free);
-                }
+    let is_web = !free.is_empty() && BLOCKS_PER_TIE * ties as f64 >= count && random.unit() < ORDERED_WEBS;
+    let mut progress = 0.0;
+    if is_web || free.len() > MOST_SCATTERED {
+        let circuit = circuit(space, &candidate, span);
+        let tries = ((moves / count / SWEEPS_PER_PLACEMENT) as usize).clamp(1, MOST_PLACEMENTS);
+        let placements = (0..tries).map_while(|_| circuit.place(random, worker));
+        let placements = placements.filter(|own| own.wirelength.is_finite());
+        if let Some(shortest) = placements.min_by(|a, b| a.wirelength.total_cmp(&b.wirelength)) {
+            for &block in &free {
+                center_at(space, &mut candidate, block, shortest.centers[block]);
             }
-            spread(space, &mut candidate, &mut free, Bounds { low: [0.0; 2], high: span });
+            progress = ORDERED_PROGRESS;
         }
     }
     Follower::new(space).enforce(&mut candidate);
-    let by_size = PROGRESS_PER_LOG * (free.len() as f64 / MOST_SCATTERED as f64).ln();
-    (candidate, if is_ordered { by_size.clamp(LEAST_PROGRESS, MOST_PROGRESS) } else { 0.0 })
+    (candidate, progress)
 }
 
 fn center_at(space: &SearchSpace, candidate: &mut Candidate, block: usize, center: Pair) {
@@ -57,54 +60,51 @@ fn center_at(space: &SearchSpace, candidate: &mut Candidate, block: usize, cente
     candidate.set(&space.anchors, block, placed);
 }
 
-/// Moves each block to the weighted mean of what it is wired or tied to.
-fn smooth(space: &SearchSpace, candidate: &mut Candidate, free: &[usize]) {
-    let (constraints, nets, tie_weight) = (&space.constraints, &space.constraints.nets, 0.5 / space.typical);
-    for &block in free {
-        let (mut sum, mut total) = ([0.0; 2], 0.0);
-        let mut pull =
-            |to: Pair, weight: f64| (sum, total) = (pair(|axis| sum[axis] + weight * to[axis]), total + weight);
-        for point in space.anchors.of_block(block) {
-            for link in &nets.links[point] {
-                pull(candidate.points[link.to], link.weight);
-            }
-            for net in nets.wide_at[point].iter().map(|&net| &nets.wide[net]) {
-                for &other in net.points.iter().take(8) {
-                    pull(candidate.points[other], net.weight / net.points.len() as f64);
-                }
-            }
-        }
-        for tie in
-            constraints.of_block[block].iter().map(|&number| &constraints.list[number]).filter(|own| own.ties_blocks())
-        {
-            for &other in tie.blocks.iter().filter(|&&other| other != block && !candidate.placed[other].is_left_out()) {
-                pull(pair(|axis| candidate.placed[other].center(axis)), tie_weight);
-            }
-        }
-        if total > 0.0 {
-            let placed = candidate.placed[block].centered_at(sum.map(|own| own / total));
-            candidate.set(&space.anchors, block, placed);
+/// The items and then the pads, with the nets, and with a net for each rule that ties blocks.
+fn circuit(space: &SearchSpace, candidate: &Candidate, span: Pair) -> BlockCircuit {
+    let footprints = space.footprints(candidate);
+    let (mut room, mut needed) = (span[X] * span[Y], 0.0);
+    for (item, footprint) in space.items.iter().zip(&footprints).filter(|(item, _)| !item.is_optional) {
+        let area = footprint.side(X) * footprint.side(Y);
+        if item.is_fixed {
+            room -= area;
+        } else {
+            needed += area;
         }
     }
-}
-
-/// Shares `room` out by area, halving the blocks in their present order.
-fn spread(space: &SearchSpace, candidate: &mut Candidate, blocks: &mut [usize], room: Bounds) {
-    match *blocks {
-        [] => return,
-        [block] => return center_at(space, candidate, block, pair(|axis| room.low[axis].midpoint(room.high[axis]))),
-        _ => {}
+    let swelling = (room / needed).max(1.0).sqrt().min(MOST_SWELLING);
+    let mut objects = Vec::new();
+    for ((item, placed), footprint) in space.items.iter().zip(&candidate.placed).zip(&footprints) {
+        let size = pair(|axis| footprint.side(axis));
+        objects.push(if placed.is_left_out() {
+            Object { size: [0.0; 2], range: span.map(|length| [0.0, length]) }
+        } else if item.is_fixed {
+            Object { size, range: AXES.map(|axis| [placed.center(axis); 2]) }
+        } else {
+            let centers = |axis: usize| {
+                let [first, last] = item.room[axis].starts(placed.size[axis]);
+                [first, last.min(span[axis] - placed.size[axis]).max(first)]
+                    .map(|start| start + 0.5 * placed.size[axis])
+            };
+            Object { size: size.map(|side| swelling * side), range: AXES.map(centers) }
+        });
     }
-    let (axis, half) = (if room.side(X) > room.side(Y) { X } else { Y }, blocks.len() / 2);
-    blocks.select_nth_unstable_by(half, |&a, &b| {
-        candidate.placed[a].center(axis).total_cmp(&candidate.placed[b].center(axis))
-    });
-    let (before, after) = blocks.split_at_mut(half);
-    let [first, second] =
-        [&*before, &*after].map(|part| part.iter().map(|&block| space.items[block].area()).sum::<f64>());
-    let (mut low, mut high) = (room, room);
-    low.high[axis] = room.low[axis] + room.side(axis) * first / (first + second);
-    high.low[axis] = low.high[axis];
-    spread(space, candidate, before, low);
-    spread(space, candidate, after, high);
+    let mut object_of = Vec::new();
+    for (anchor, at) in space.anchors.list.iter().zip(&candidate.points) {
+        object_of.push(anchor.block.unwrap_or(objects.len()));
+        if anchor.block.is_none() {
+            objects.push(Object { size: [0.0; 2], range: at.map(|own| [own; 2]) });
+        }
+    }
+    let (constraints, mut nets) = (&space.constraints, Vec::new());
+    for &(from, link) in &constraints.nets.pairs {
+        nets.push((vec![object_of[from], object_of[link.to]], link.weight));
+    }
+    for net in &constraints.nets.wide {
+        nets.push((net.points.iter().map(|&point| object_of[point]).collect(), net.weight));
+    }
+    for tie in constraints.list.iter().filter(|own| own.ties_blocks()) {
+        nets.push((tie.blocks.clone(), TIE_WEIGHT / space.typical));
+    }
+    BlockCircuit::new(span, objects, &nets)
 }
