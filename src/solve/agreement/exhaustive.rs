@@ -13,8 +13,8 @@ use crate::solve::{Engine, Outcome, Status};
 use crate::testing::{best_costs, large_seeds, random_board, random_model, random_package, search_size, seeds, shrink};
 
 const MOST_LAYOUTS: u64 = 100_000;
-/// Far more than any model needs that has a whole outline.
-const WORK_TO_DECIDE: f64 = 40.0;
+/// Enough for any model that has a whole outline. The costliest are MILPs with a variable for each cell of a fine grid.
+const WORK_TO_DECIDE: f64 = 400.0;
 /// An `auto` side may have no end, so there a solve is cut short.
 const WORK_ON_AUTO_SIDES: f64 = 0.03;
 const WORK_FOR_HEURISTICS: f64 = 0.004;
