@@ -12,7 +12,7 @@ pub(crate) const MOST_FOR_EXACT: usize = 64;
 /// A scale that is cut short would weaken every later try on its frame, so it gets this much on top.
 const WORK_FOR_SCALE: Work = 20 * MILLI;
 /// What each search takes between two questions whether to stop.
-const SKYLINE_POLL: Work = 12 * MICRO;
+const SKYLINE_POLL: Work = 50 * MICRO;
 const EXACT_POLL: Work = 20 * MICRO;
 pub(super) const CUTTING_POLL: Work = 50 * MICRO;
 /// What it takes to reduce and bound a frame, for each block.

@@ -3,12 +3,13 @@
 //! This is the dual of a least-cost circulation, which the network simplex method solves with strongly feasible
 //! trees and block pricing. The positions are the node potentials, and node 0 stays at zero.
 
-use crate::engines::Work;
+use crate::engines::{MICRO, Work};
 
-/// What a pivot takes, and what it takes to find and build an arc.
-const WORK_PER_PIVOT: Work = 500;
+/// What a pivot takes, what it takes for each node that it moves, and what it takes to find and build an arc.
+const WORK_PER_PIVOT: Work = 400;
+const WORK_PER_NODE: Work = 5;
 const WORK_PER_ARC: Work = 100;
-const PIVOTS_PER_CHARGE: Work = 512;
+const WORK_PER_CHARGE: Work = 250 * MICRO;
 
 /// The weight of a hinge that must not open. Soft weights must add up to far less.
 pub(super) const RIGID: i64 = 1 << 58;
@@ -40,12 +41,14 @@ pub(super) struct Network {
     arcs: Vec<Arc>,
     nodes: Vec<Node>,
     positions: Vec<i64>,
+    /// Since it was last charged.
+    work: Work,
 }
 
 impl Network {
     pub fn new() -> Network {
         let root = Node { parent: NONE, arc: NONE, depth: 0, first_child: NONE, next: NONE, previous: NONE };
-        Network { arcs: Vec::new(), nodes: vec![root], positions: vec![0] }
+        Network { arcs: Vec::new(), nodes: vec![root], positions: vec![0], work: 0 }
     }
 
     /// Adds a node that may not go below `floor`.
@@ -69,8 +72,7 @@ impl Network {
     /// The best positions, unless the rigid hinges contradict each other or `spend` says to stop.
     pub fn solve(mut self, spend: impl Fn(Work) -> bool) -> Option<Vec<i64>> {
         let block = (self.arcs.len() as f64).sqrt() as usize + 8;
-        let (mut next, mut pivots) = (0, 0);
-        let mut stack = Vec::new();
+        let (mut next, mut stack) = (0, Vec::new());
         loop {
             let (mut best, mut entering) = (0, NONE);
             let mut unseen = self.arcs.len();
@@ -86,12 +88,12 @@ impl Network {
                 next = end % self.arcs.len();
             }
             if entering == NONE {
-                spend(WORK_PER_PIVOT * (pivots % PIVOTS_PER_CHARGE) + WORK_PER_ARC * self.arcs.len() as Work);
+                spend(self.work + WORK_PER_ARC * self.arcs.len() as Work);
                 return Some(self.positions);
             }
-            pivots += 1;
+            self.work += WORK_PER_PIVOT;
             if !self.pivot(entering, &mut stack)
-                || (pivots % PIVOTS_PER_CHARGE == 0 && !spend(WORK_PER_PIVOT * PIVOTS_PER_CHARGE))
+                || (self.work >= WORK_PER_CHARGE && !spend(std::mem::take(&mut self.work)))
             {
                 return None;
             }
@@ -152,6 +154,7 @@ impl Network {
         let shift = if ends[side] == arc.to { self.reduced_cost(&arc) } else { -self.reduced_cost(&arc) };
         stack.push(ends[side]);
         while let Some(node) = stack.pop() {
+            self.work += WORK_PER_NODE;
             self.positions[node] += shift;
             self.nodes[node].depth = self.nodes[self.nodes[node].parent].depth + 1;
             let mut child = self.nodes[node].first_child;
