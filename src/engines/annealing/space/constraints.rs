@@ -93,7 +93,7 @@ impl Constraint {
 
     /// Whether it is a test that holds a few blocks together.
     pub fn ties_blocks(&self) -> bool {
-        self.test().is_some_and(|test| !matches!(test, Test::Apart(..))) && (2..=MOST_TIED).contains(&self.blocks.len())
+        self.test().is_some_and(|test| !test.only_repels()) && (2..=MOST_TIED).contains(&self.blocks.len())
     }
 }
 

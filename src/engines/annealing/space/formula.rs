@@ -245,6 +245,15 @@ impl Test {
         self.miss(candidate) <= NOISE
     }
 
+    /// Whether it asks only that blocks be far enough apart.
+    pub fn only_repels(&self) -> bool {
+        let repels = |(factor, quantity): &(f64, Quantity)| {
+            *factor < 0.0 && matches!(quantity, Quantity::Gap(_) | Quantity::Span(_))
+        };
+        matches!(self, Test::Apart(..))
+            || matches!(self, Test::NotPositive(formula) if formula.terms.iter().all(repels))
+    }
+
     /// About how far blocks must move for the test to hold; zero if it does.
     pub fn miss(&self, candidate: &Candidate) -> f64 {
         let placed = &candidate.placed;
