@@ -12,7 +12,7 @@ use crate::engines::relations::Relations;
 use crate::engines::routing::Routing;
 use crate::engines::worker::Subject;
 use crate::engines::{
-    UNIT, Work, Worker, analytic, annealing, decomposition, packing, parts, relations, routing, sat, slicing,
+    MILLI, Work, Worker, analytic, annealing, decomposition, packing, parts, relations, routing, sat, slicing,
     structured, tree, windows,
 };
 use crate::ir::packing::Problem as Packing;
@@ -25,6 +25,11 @@ const MOST_FOR_PROOF_WITHOUT_NETS: usize = 40;
 const MOST_FOR_EXACT_SEARCH: usize = 32;
 /// Beyond this many blocks, small groups bound the wirelength too weakly to be worth the heuristics' time.
 const MOST_FOR_DECOMPOSITION: usize = 30;
+/// The share of the solve after which free annealing leaves the last word to windows. In a roomy outline they gain little.
+const WINDOWS_ALONE_FROM: f64 = 0.9;
+const ROOMY_WINDOWS_ALONE_FROM: f64 = 0.98;
+/// The share of its time that a stand-in takes, once there is a layout.
+const STAND_IN_SHARE: f64 = 0.25;
 
 /// A one-pass greedy layout and the cheap bounds. Every `--engine` begins with this.
 pub(super) fn open(worker: &Worker) {
@@ -65,18 +70,19 @@ pub(super) fn choose<'c>(subject: &Subject, options: &SolveOptions, command: Opt
 fn for_design(may_prove: bool) -> Vec<Row<'static>> {
     vec![
         Row::new(analytic::run, PerThread, 4),
-        Row::new(anneal_until_legal, One, 2),
+        Row::new(|worker| until_legal(worker, annealing::run), One, 2),
         Row::new(packing::relaxation::pack_anyhow, One, 1),
         Row::new(parts::run, One, 2).when(may_prove),
         Row::new(windows::repair, One, 1).when(may_prove),
     ]
 }
 
-fn anneal_until_legal(worker: &Worker) {
-    const FIRST_TRY: Work = UNIT / 4;
+/// Runs an engine for longer and longer, while there is no layout.
+fn until_legal(worker: &Worker, engine: fn(&Worker)) {
+    const FIRST_TRY: Work = 250 * MILLI;
     let mut work = FIRST_TRY;
     while worker.best().is_none() && work < Work::MAX && !worker.is_over() {
-        annealing::run(&worker.limited(work));
+        engine(&worker.limited(work));
         work = work.saturating_mul(2);
     }
 }
@@ -108,7 +114,7 @@ fn for_any_model(subject: &Subject, may_prove: bool) -> Vec<Row<'static>> {
     let is_for_both_solvers = is_for_solver && free <= MOST_FOR_PROOF;
     let is_for_subset = subject.prepared(Subset::of).is_some();
     let is_for_windows = may_prove && !is_for_relations && has_more_than_nets(ir);
-    let mut rows = annealers(subject, if is_for_windows { 0.9 } else { 1.0 });
+    let mut rows = annealers(subject, is_for_windows);
     rows.extend([
         Row::new(relations::run, PerThread, 160).when(is_for_relations),
         Row::new(move |worker| run_solvers(worker, !is_for_both_solvers), One, 24).when(is_for_solver),
@@ -126,17 +132,24 @@ fn for_any_model(subject: &Subject, may_prove: bool) -> Vec<Row<'static>> {
     rows
 }
 
-/// The three annealers. The one on free coordinates ends at the share `until` of the solve. A tree ends of itself if it
-/// stays behind another engine.
-fn annealers(subject: &Subject, until: f64) -> Vec<Row<'static>> {
+/// The three annealers. A tree ends of itself if it stays behind another engine.
+fn annealers(subject: &Subject, is_for_windows: bool) -> Vec<Row<'static>> {
     let structured = subject.prepared(structured::Problem::of);
+    let is_roomy = structured.as_ref().as_ref().is_some_and(structured::Problem::is_roomy);
+    let until = match (is_for_windows, is_roomy) {
+        (false, _) => 1.0,
+        (true, false) => WINDOWS_ALONE_FROM,
+        (true, true) => ROOMY_WINDOWS_ALONE_FROM,
+    };
     let on_coordinates = |share: u32| Row::new(annealing::run, PerThread, share).during(0.0, until);
     match &*structured {
         None => vec![on_coordinates(9)],
         // Free coordinates win here, but only with a long run. In a race of short ones a tree would take its time away.
-        Some(problem) if problem.is_roomy() => {
-            vec![Row::new(slicing::run, One, 1), Row::new(tree::run, One, 1), on_coordinates(20)]
-        }
+        Some(_) if is_roomy => vec![
+            Row::new(|worker| stand_in(worker, slicing::run), One, 1),
+            Row::new(|worker| stand_in(worker, tree::run), One, 1),
+            on_coordinates(20),
+        ],
         Some(problem) => {
             let is_for_slicing = problem.is_mostly_soft() && problem.mirror_groups.is_empty();
             vec![
@@ -146,6 +159,12 @@ fn annealers(subject: &Subject, until: f64) -> Vec<Row<'static>> {
             ]
         }
     }
+}
+
+/// An engine that is there in case the leading one finds no layout.
+fn stand_in(worker: &Worker, engine: fn(&Worker)) {
+    engine(&worker.fraction(STAND_IN_SHARE));
+    until_legal(worker, engine);
 }
 
 /// Whether windows can gain anything. The annealers' own polish is already exact for nets and extents.

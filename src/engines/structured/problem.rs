@@ -153,7 +153,7 @@ impl Problem {
     /// Whether the outline has room to spare, and nothing is gained by taking less of it.
     pub fn is_roomy(&self) -> bool {
         /// With less room than this, blocks on free coordinates cannot get past each other.
-        const LEAST_SPARE: f64 = 0.035;
+        const LEAST_SPARE: f64 = 0.025;
         self.prices == Prices::default() && self.limits()[X] * self.limits()[Y] > (1.0 + LEAST_SPARE) * self.area()
     }
 
