@@ -68,7 +68,7 @@ class Model(Drawing):
             engine: Which solvers run; "search" is heuristics alone.
             threads: The machine's cores by default.
             seed: Seeds every random choice.
-            work: A budget that is counted, so that the result repeats. A unit takes a second or a few.
+            work: A budget that is counted, so that the result repeats. A unit takes roughly a second.
             gap: Stops when the best layout is within this share of the bound.
             first: Stops at the first legal layout.
             start: A layout to begin from, in any form that `verify` takes.

@@ -102,7 +102,7 @@ def test_a_chip_design_is_placed_and_written_for_its_tools() -> None:
     Path("sram.lef").write_text(LEF)
     Path("top.def").write_text(DEF)
     model = fplan.load("top.def", lef="sram.lef", halo=(2, 1))
-    result = model.solve(work=0.2)
+    result = model.solve(work=0.6)
     assert set(result.blocks) == {"bank0", "bank1"} and result.blocks["bank0"].width == 30
     result.write_answer("macros.tcl")
     assert Path("macros.tcl").read_text().count("place_macro") == 2

@@ -80,9 +80,9 @@ def test_an_exception_in_the_callback_ends_the_solve() -> None:
 def test_work_repeats_and_progress_ends_at_the_result() -> None:
     seen: list[fplan.Progress] = []
     model = fplan.parse(ENDLESS)
-    result = model.solve(work=0.02, threads=2, on_progress=seen.append)
+    result = model.solve(work=0.06, threads=2, on_progress=seen.append)
     assert seen[-1].objective == result.history[-1].objective == result.objective
-    assert model.solve(work=0.02, threads=2).blocks == result.blocks
+    assert model.solve(work=0.06, threads=2).blocks == result.blocks
 
 
 def test_the_command_solves_and_has_its_exit_codes() -> None:

@@ -131,7 +131,7 @@ pub struct EffortArgs {
     /// Seconds until the best result so far is given; reading the model counts [default: 60, or none with --work]
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
-    /// A budget in counted work, so that the result repeats; 1 takes a second or a few on each thread
+    /// A budget in counted work, so that the result repeats; 1 takes roughly a second on each thread
     #[arg(long, value_name = "N", value_parser = values::work, allow_negative_numbers = true)]
     pub work: Option<f64>,
     /// How many threads solve [default: the machine's cores]

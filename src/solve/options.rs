@@ -71,7 +71,7 @@ pub struct SolveOptions {
     pub encodings: EncodingOptions,
     /// Counted from the call; 60 s by default. With `work`, that default is lifted, and any other limit holds.
     pub time_limit: Duration,
-    /// A budget in counted work, of which a unit takes a second or a few on each thread. With the same model and options,
+    /// A budget in counted work, of which a unit takes roughly a second on each thread. With the same model and options,
     /// the thread count included, the outcome is then the same but for its times.
     pub work: Option<f64>,
     /// Stops when the best layout is within this share of the bound, in the first objective that is not proved.

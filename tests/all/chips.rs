@@ -270,7 +270,7 @@ for block in blocks:
 fn the_example_obeys_its_rules_and_repeats() {
     let folder = example();
     let solve =
-        |file: &str| folder.fplan(&format!("solve {EXAMPLE} --rules rules.fp --work 0.05 --answer {file} --json"));
+        |file: &str| folder.fplan(&format!("solve {EXAMPLE} --rules rules.fp --work 0.15 --answer {file} --json"));
     let result = solve("a.cfg").exits(0).json();
     assert_eq!(block(&result, "pll")["x"], json!(4.8));
     assert_eq!(block(&result, "tile0/bank[0]")["y"], block(&result, "tile0/bank[1]")["y"]);
@@ -279,7 +279,7 @@ fn the_example_obeys_its_rules_and_repeats() {
     let verdict = folder.fplan(&format!("verify {EXAMPLE} a.cfg --rules rules.fp --json")).exits(0).json();
     assert_eq!(verdict["objective"], result["objective"]);
     let again =
-        folder.fplan(&format!("solve {EXAMPLE} --rules rules.fp --start a.cfg --work 0.01 --json")).exits(0).json();
+        folder.fplan(&format!("solve {EXAMPLE} --rules rules.fp --start a.cfg --work 0.03 --json")).exits(0).json();
     assert!(again["objective"][0].as_f64() <= result["objective"][0].as_f64());
 }
 
@@ -295,14 +295,14 @@ fn an_estimate_is_called_one_and_never_proved() {
     let folder = design(LEF, DEF);
     for engine in ["auto", "search", "sat", "milp"] {
         let result = folder
-            .fplan(&format!("solve d.def --lef t.lef --work 0.02 --start legal.cfg --engine {engine} --json"))
+            .fplan(&format!("solve d.def --lef t.lef --work 0.06 --start legal.cfg --engine {engine} --json"))
             .exits(0)
             .json();
         assert_eq!((&result["status"], &result["bound"]), (&json!("feasible"), &json!([null])), "{engine}");
         assert_eq!(result["estimated"], json!(true));
     }
     answer(&folder, "a.def").exits(0).prints("estimate");
-    folder.fplan("solve a.def --lef t.lef --work 0.02").exits(0).prints("Feasible");
+    folder.fplan("solve a.def --lef t.lef --work 0.06").exits(0).prints("Feasible");
     folder.fplan("verify d.def legal.cfg --lef t.lef").exits(0).prints("estimate");
     folder.write("r.fp", "\nrequire wirelength <= 5");
     folder.fplan("solve d.def --lef t.lef --rules r.fp").exits(1).says("r.fp:2:").says("no rule can test");

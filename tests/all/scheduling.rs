@@ -51,7 +51,7 @@ fn counted_work_repeats_on_every_portfolio_and_engine() {
         let model: Model = text.parse().unwrap();
         for (engine, threads) in ENGINES.into_iter().flat_map(|engine| [1, 2, 4].map(|threads| (engine, threads))) {
             let mut options = options(engine, threads);
-            options.work = Some(0.12 / threads as f64);
+            options.work = Some(0.36 / threads as f64);
             let result = || solve(&model, &options).map(|own| (own.status, own.layout, own.bound, own.engine)).unwrap();
             // The two disturb each other's timing.
             let (first, second) = std::thread::scope(|scope| {
@@ -83,7 +83,7 @@ fn a_time_limit_that_cuts_counted_work_short_is_reported() {
     let folder = Folder::with("m.fp", &hard_models()[4]);
     let cut = folder.fplan("solve m.fp --json --work 9999 --time-limit 0.1").says("before the work was spent");
     assert_eq!(cut.json()["cut_short"], true);
-    let whole = folder.fplan("solve m.fp --json --work 0.05 --time-limit 9999");
+    let whole = folder.fplan("solve m.fp --json --work 0.15 --time-limit 9999");
     assert_eq!((&whole.json()["cut_short"], whole.stderr.as_str()), (&json!(false), ""));
     for flags in ["--work -1", "--work NaN", "--gap -0.1", "--gap 1%"] {
         folder.fplan(&format!("solve m.fp {flags}")).exits(2).says("expected");
@@ -134,7 +134,7 @@ fn many_solves_leave_no_thread_and_no_memory_behind() {
     for call in 0..200 {
         let mut options = options(ENGINES[call % ENGINES.len()], 1 + call % 3);
         let is_cancelled = call % 5 < 2;
-        options.work = Some(if is_cancelled { 9999.0 } else { 0.02 });
+        options.work = Some(if is_cancelled { 9999.0 } else { 0.06 });
         let mut reports = 0;
         let report = |_: &fplan::Progress| {
             reports += 1;

@@ -205,7 +205,7 @@ fn an_estimate_depends_on_the_places() {
 
 #[test]
 fn a_solve_is_repeatable_and_proves_only_that_rules_conflict() {
-    let options = SolveOptions { work: Some(0.12), threads: 2.try_into().ok(), ..SolveOptions::default() };
+    let options = SolveOptions { work: Some(0.36), threads: 2.try_into().ok(), ..SolveOptions::default() };
     let model = design("");
     let [first, second] = [(); 2].map(|()| solve(&model, &options).unwrap());
     assert_eq!((first.status, &first.bound), (Status::Feasible, &vec![None]));

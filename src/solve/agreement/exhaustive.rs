@@ -14,10 +14,10 @@ use crate::testing::{best_costs, large_seeds, random_board, random_model, random
 
 const MOST_LAYOUTS: u64 = 100_000;
 /// Enough for any model that has a whole outline. The costliest are MILPs with a variable for each cell of a fine grid.
-const WORK_TO_DECIDE: f64 = 400.0;
+const WORK_TO_DECIDE: f64 = 1200.0;
 /// An `auto` side may have no end, so there a solve is cut short.
-const WORK_ON_AUTO_SIDES: f64 = 0.03;
-const WORK_FOR_HEURISTICS: f64 = 0.004;
+const WORK_ON_AUTO_SIDES: f64 = 0.09;
+const WORK_FOR_HEURISTICS: f64 = 0.012;
 
 fn settings(seed: u64) -> Vec<Setting> {
     let at_most_one = [AtMostOne::Pairwise, AtMostOne::Sequential, AtMostOne::Bitwise, AtMostOne::Heule];

@@ -9,7 +9,7 @@ use crate::testing::variants::{abstracted, renamed, reordered, transposed};
 use crate::testing::{Dice, large_board, large_model, large_seeds, shrink, spread_wiring};
 
 /// Enough to prove about half of the models.
-const WORK: f64 = 0.08;
+const WORK: f64 = 0.24;
 
 /// One solve, of the model or of a variant.
 struct Run {
