@@ -196,7 +196,7 @@ impl<'s> Follower<'s> {
 
     /// The axis that a group's mirror reverses. Where there is a choice, its first pair has made it.
     #[inline]
-    fn mirror_axis(&self, before: &Candidate, group: usize) -> Axis {
+    pub fn mirror_axis(&self, before: &Candidate, group: usize) -> Axis {
         let group = &self.space.ties.mirrors[group];
         if let [only] = group.axes[..] {
             return only;

@@ -1,5 +1,6 @@
 //! Annealing on free coordinates. Overlap and broken rules have a price, which rises where they persist.
 
+mod circuit;
 mod drag;
 mod mover;
 mod moves;

@@ -1,10 +1,10 @@
 //! Where a run begins. Annealing alone cannot untangle many blocks in time, so those start from a global placement.
 
+use super::circuit::circuit;
 use crate::engines::annealing::follow::Follower;
 use crate::engines::annealing::space::{Candidate, Pair, SearchSpace, pair};
-use crate::engines::electrostatic::blocks::{BlockCircuit, Object};
+use crate::engines::electrostatic::blocks::{BlockCircuit, GlobalPlacement};
 use crate::engines::{Random, Worker};
-use crate::model::{AXES, X, Y};
 
 /// Up to this many blocks, a random start gives more variety and costs nothing.
 const MOST_SCATTERED: usize = 60;
@@ -14,19 +14,23 @@ const BLOCKS_PER_TIE: f64 = 2.0;
 const ORDERED_WEBS: f64 = 0.5;
 /// A run takes the best of one global placement for every so many of its moves for each block, and of at most so many.
 const SWEEPS_PER_PLACEMENT: f64 = 500.0;
-const MOST_PLACEMENTS: usize = 6;
-/// Blocks swell to fill the room, with sides up to this much longer. Packed tight, their overlaps would have nowhere to go.
-const MOST_SWELLING: f64 = 1.12;
-/// A rule that ties blocks pulls like a net of this weight, where a typical block's nets together weigh about 1.
-/// Heavier ties leave a web more tangled, not less.
-const TIE_WEIGHT: f64 = 1.0;
+const MOST_PLACEMENTS: usize = 20;
+/// It looks no further once so many placements are within this share of the best.
+const ENOUGH_ALIKE: usize = 4;
+const ALIKE: f64 = 0.002;
+/// Nor once they have taken this share of the work that was left.
+const MOST_PLACING: f64 = 0.12;
 /// How far down the schedule a start in order begins, so that it does not melt.
 const ORDERED_PROGRESS: f64 = 0.3;
 
+/// Whether there are so many blocks that every run starts from a global placement.
+pub(in crate::engines::annealing) fn starts_in_order(space: &SearchSpace) -> bool {
+    space.movable.iter().filter(|&&block| space.items[block].is_free()).count() > MOST_SCATTERED
+}
+
 /// A candidate for a run of this many moves, and how far down the schedule it is worth starting.
 pub(super) fn fresh(space: &SearchSpace, moves: f64, random: &mut Random, worker: &Worker) -> (Candidate, f64) {
-    let is_free = |&block: &usize| !space.items[block].is_fixed && !space.items[block].is_optional;
-    let free: Vec<usize> = space.movable.iter().copied().filter(is_free).collect();
+    let free: Vec<usize> = space.movable.iter().copied().filter(|&block| space.items[block].is_free()).collect();
     let count = free.len() as f64;
     let side = 1.3 * space.typical * count.max(1.0).sqrt();
     let span = pair(|axis| if space.is_bounded[axis] { space.frame[axis] } else { side });
@@ -37,21 +41,38 @@ pub(super) fn fresh(space: &SearchSpace, moves: f64, random: &mut Random, worker
     // A web of rules that starts tangled stays so.
     let ties = space.constraints.list.iter().filter(|constraint| constraint.ties_blocks()).count();
     let is_web = !free.is_empty() && BLOCKS_PER_TIE * ties as f64 >= count && random.unit() < ORDERED_WEBS;
-    let mut progress = 0.0;
-    if is_web || free.len() > MOST_SCATTERED {
-        let circuit = circuit(space, &candidate, span);
-        let tries = ((moves / count / SWEEPS_PER_PLACEMENT) as usize).clamp(1, MOST_PLACEMENTS);
-        let placements = (0..tries).map_while(|_| circuit.place(random, worker));
-        let placements = placements.filter(|own| own.wirelength.is_finite());
-        if let Some(shortest) = placements.min_by(|a, b| a.wirelength.total_cmp(&b.wirelength)) {
-            for &block in &free {
-                center_at(space, &mut candidate, block, shortest.centers[block]);
-            }
-            progress = ORDERED_PROGRESS;
+    let mut follower = Follower::new(space);
+    follower.enforce(&mut candidate);
+    if !is_web && !starts_in_order(space) {
+        return (candidate, 0.0);
+    }
+    let tries = ((moves / count / SWEEPS_PER_PLACEMENT) as usize).clamp(1, MOST_PLACEMENTS);
+    let Some(shortest) = shortest_placement(&circuit(space, &candidate, span), tries, random, worker) else {
+        return (candidate, 0.0);
+    };
+    for &block in &free {
+        center_at(space, &mut candidate, block, shortest.centers[block]);
+    }
+    follower.enforce(&mut candidate);
+    (candidate, ORDERED_PROGRESS)
+}
+
+fn shortest_placement(
+    circuit: &BlockCircuit,
+    tries: usize,
+    random: &mut Random,
+    worker: &Worker,
+) -> Option<GlobalPlacement> {
+    let (mut placements, allowance) = (Vec::<GlobalPlacement>::new(), worker.fraction(MOST_PLACING));
+    for placement in (0..tries).map_while(|_| circuit.place(random, worker)).filter(|own| own.wirelength.is_finite()) {
+        placements.push(placement);
+        placements.sort_by(|a, b| a.wirelength.total_cmp(&b.wirelength));
+        let limit = (1.0 + ALIKE) * placements[0].wirelength;
+        if allowance.is_over() || placements.get(ENOUGH_ALIKE - 1).is_some_and(|own| own.wirelength <= limit) {
+            break;
         }
     }
-    Follower::new(space).enforce(&mut candidate);
-    (candidate, progress)
+    placements.into_iter().next()
 }
 
 fn center_at(space: &SearchSpace, candidate: &mut Candidate, block: usize, center: Pair) {
@@ -60,51 +81,41 @@ fn center_at(space: &SearchSpace, candidate: &mut Candidate, block: usize, cente
     candidate.set(&space.anchors, block, placed);
 }
 
-/// The items and then the pads, with the nets, and with a net for each rule that ties blocks.
-fn circuit(space: &SearchSpace, candidate: &Candidate, span: Pair) -> BlockCircuit {
-    let footprints = space.footprints(candidate);
-    let (mut room, mut needed) = (span[X] * span[Y], 0.0);
-    for (item, footprint) in space.items.iter().zip(&footprints).filter(|(item, _)| !item.is_optional) {
-        let area = footprint.side(X) * footprint.side(Y);
-        if item.is_fixed {
-            room -= area;
-        } else {
-            needed += area;
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::UNIT;
+    use crate::ir::Ir;
+    use crate::load::from_text;
+
+    /// The wirelength at the start of a 9 x 9 mesh with these rules, over that of the mesh itself.
+    fn stretch_at_start(rules: &str, seed: u64) -> f64 {
+        let model = from_text(&format!(
+            "grid 1; outline 100 x 100; block b[0..80] 10 x 10; minimize wirelength
+            for i in 0..8 {{ for j in 1..8 {{ net (b[9 * i + j - 1], b[9 * i + j]); net (b[9 * j - 9 + i], b[9 * j + i]) }} }}
+            {rules}"
+        ));
+        let space = SearchSpace::of(&Ir::new(&model)).unwrap();
+        let (start, _) = fresh(&space, f64::INFINITY, &mut Random::new(seed), &Worker::alone(&model, 100 * UNIT));
+        let mut mesh = start.clone();
+        for block in 0..81 {
+            center_at(&space, &mut mesh, block, [block % 9, block / 9].map(|step| 10.0 * step as f64 + 5.0));
+        }
+        space.cost(&start) / space.cost(&mesh)
+    }
+
+    #[test]
+    fn a_start_is_in_order_whatever_groups_and_distances_the_rules_ask_for() {
+        let rows = "for i in 0..4 { for j in 1..4 {
+            require b[18 * i + j].x == b[18 * i + j - 1].right and b[18 * i + j].y == b[18 * i].y } }";
+        let mirror = "for i in 0..8 { for j in 0..1 {
+            require b[9 * i + j].cx + b[9 * i + 8 - j].cx == 2 * b[4].cx and b[9 * i + j].y == b[9 * i + 8 - j].y } }";
+        let far = "for i in 0..26 { require gap(b[i], b[80 - i]) >= 20 }";
+        for rules in [rows, mirror, far] {
+            for seed in 0..3 {
+                let stretch = stretch_at_start(rules, seed);
+                assert!(stretch < 1.25, "{stretch} with {rules}");
+            }
         }
     }
-    let swelling = (room / needed).max(1.0).sqrt().min(MOST_SWELLING);
-    let mut objects = Vec::new();
-    for ((item, placed), footprint) in space.items.iter().zip(&candidate.placed).zip(&footprints) {
-        let size = pair(|axis| footprint.side(axis));
-        objects.push(if placed.is_left_out() {
-            Object { size: [0.0; 2], range: span.map(|length| [0.0, length]) }
-        } else if item.is_fixed {
-            Object { size, range: AXES.map(|axis| [placed.center(axis); 2]) }
-        } else {
-            let centers = |axis: usize| {
-                let [first, last] = item.room[axis].starts(placed.size[axis]);
-                [first, last.min(span[axis] - placed.size[axis]).max(first)]
-                    .map(|start| start + 0.5 * placed.size[axis])
-            };
-            Object { size: size.map(|side| swelling * side), range: AXES.map(centers) }
-        });
-    }
-    let mut object_of = Vec::new();
-    for (anchor, at) in space.anchors.list.iter().zip(&candidate.points) {
-        object_of.push(anchor.block.unwrap_or(objects.len()));
-        if anchor.block.is_none() {
-            objects.push(Object { size: [0.0; 2], range: at.map(|own| [own; 2]) });
-        }
-    }
-    let (constraints, mut nets) = (&space.constraints, Vec::new());
-    for &(from, link) in &constraints.nets.pairs {
-        nets.push((vec![object_of[from], object_of[link.to]], link.weight));
-    }
-    for net in &constraints.nets.wide {
-        nets.push((net.points.iter().map(|&point| object_of[point]).collect(), net.weight));
-    }
-    for tie in constraints.list.iter().filter(|own| own.ties_blocks()) {
-        nets.push((tie.blocks.clone(), TIE_WEIGHT / space.typical));
-    }
-    BlockCircuit::new(span, objects, &nets)
 }

@@ -243,6 +243,11 @@ impl Item {
         !self.is_fixed || self.variants.len() > 1 || self.is_flexible() || self.is_optional
     }
 
+    /// Whether it must be placed, and has a choice of where.
+    pub fn is_free(&self) -> bool {
+        !self.is_fixed && !self.is_optional
+    }
+
     #[inline]
     pub fn area(&self) -> f64 {
         self.variants[0].size[X] * self.variants[0].size[Y]
