@@ -8,11 +8,10 @@ mod overlaps;
 mod regroup;
 mod repair;
 mod run;
-mod select;
 mod start;
 mod state;
 
-pub(super) use select::select_start;
+pub(super) use start::starts_in_order;
 
 use super::results::Results;
 use super::space::{Candidate, SearchSpace};
@@ -38,7 +37,7 @@ pub(super) fn anneal_freely(
         None => start::fresh(space, budget.moves, random, worker),
     };
     let (begun, mut run) = (worker.spent(), Run::new(space, candidate, budget, worker, random));
-    run.cool([from, 1.0], results);
+    run.cool(from, results);
     let pace = (worker.spent() - begun) as f64 / run.moves.max(1) as f64;
     let mut ending = results.slide(&run.mover.state.candidate);
     let is_promising = results.is_promising(ending.polished.cost);

@@ -22,10 +22,6 @@ pub(super) struct Reweighting {
     pub decay: f64,
 }
 
-impl Reweighting {
-    pub const NONE: Reweighting = Reweighting { rise: 0.0, decay: 0.0 };
-}
-
 #[derive(Clone, Copy)]
 struct Footprint {
     item: usize,
@@ -88,8 +84,6 @@ pub(super) struct Overlaps<'s> {
     pub index: Index,
     /// The shared area, as a share of all blocks' area, when prices were last set.
     pub share: f64,
-    /// What they then cost without their weights.
-    pub unweighted: f64,
     /// Movable blocks that overlap or break a rule, or lately did.
     pub troubled: Vec<usize>,
     prices: Prices<'s>,
@@ -112,7 +106,6 @@ impl<'s> Overlaps<'s> {
             space,
             index: Index::new(space, &space.footprints(candidate)),
             share: 0.0,
-            unweighted: 0.0,
             troubled: Vec::new(),
             prices: Prices { space, rates: [0.0; 2], weights },
             footprints: candidate
@@ -150,7 +143,6 @@ impl<'s> Overlaps<'s> {
         self.loads.fill(0.0);
         self.troubled.clear();
         let mut shared = 0.0;
-        self.unweighted = 0.0;
         for &block in &space.movable {
             let own = self.footprints[block];
             self.index.near(&own.bounds, self.layer(block), |other| {
@@ -165,7 +157,6 @@ impl<'s> Overlaps<'s> {
                     }
                     *weight = least(f64::from(*weight) * (1.0 + rise + decay), HEAVIEST) as f32;
                     let cost = self.prices.of(&own, &self.footprints[other]);
-                    self.unweighted += cost / f64::from(self.prices.weights[slot]);
                     self.loads[block] += cost;
                     self.loads[other] += cost;
                     self.troubled.extend([block, if can_change { other } else { block }]);

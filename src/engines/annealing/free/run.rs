@@ -1,5 +1,6 @@
 //! One run's temperatures and prices.
 
+use super::anneal_freely;
 use super::mover::Mover;
 use super::overlaps::Reweighting;
 use crate::engines::annealing::results::Results;
@@ -28,6 +29,11 @@ const SWEEPS: usize = 6;
 const LATE: f64 = 0.5;
 const LAST_FOCUS: f64 = 0.3;
 
+/// A run that takes all the time shows nothing until it ends. So at this point of the schedule a copy is cooled quickly,
+/// with this many moves for each block. That is the result if the solve is cut short, or the run ends illegal.
+const PREVIEW_AT: f64 = 0.6;
+const PREVIEW_SWEEPS: f64 = 300.0;
+
 /// While legalizing: how fast weights rise, and the price with them.
 const LEGAL_RISE: f64 = 0.3;
 const LEGAL_GROWTH: f64 = 1.003;
@@ -53,13 +59,14 @@ pub(super) struct Run<'r> {
     pub mover: Mover<'r>,
     random: &'r mut Random,
     /// A typical move's change in cost.
-    pub scale: f64,
+    scale: f64,
     /// How many have been tried.
     pub moves: usize,
     /// The best legal candidate on the way, with its cost.
     pub best: Option<(f64, Candidate)>,
     /// The price of overlap, as a multiple of the schedule's.
     boost: f64,
+    owes_preview: bool,
     schedule: Schedule<'r>,
     worker: &'r Worker,
 }
@@ -75,7 +82,8 @@ impl<'r> Run<'r> {
         let mut mover = Mover::new(space, start);
         let scale = mover.state.sample_change(random);
         let schedule = Schedule::new(Budget { from: 0.0, ..budget }, worker);
-        Run { mover, random, scale, moves: 0, best: None, boost: 1.0, schedule, worker }
+        let owes_preview = budget.moves.is_infinite() && budget.from < PREVIEW_AT;
+        Run { mover, random, scale, moves: 0, best: None, boost: 1.0, owes_preview, schedule, worker }
     }
 
     /// Pays for the moves so far, and returns the share of the budget that is used. `None` once that reaches `until`.
@@ -90,19 +98,19 @@ impl<'r> Run<'r> {
     }
 
     /// The price at a point of the schedule, without the boost.
-    pub fn scheduled_price(&self, progress: f64) -> f64 {
+    fn scheduled_price(&self, progress: f64) -> f64 {
         self.scale * geometric(PRICES, progress)
     }
 
-    /// Follows a stretch of the schedule, which takes the whole budget.
-    pub fn cool(&mut self, [from, to]: [f64; 2], results: &mut Results) {
+    /// Follows the schedule from a point to its end, which takes the whole budget.
+    pub fn cool(&mut self, from: f64, results: &mut Results) {
         let moves = SWEEPS * self.mover.state.space.movable.len();
         // Half of the copies take each pressure. One that is alone is strict until there is a layout.
         let worker = self.worker;
         let is_strict = if worker.copies() > 1 { worker.copy() % 2 == 1 } else { worker.best().is_none() };
         let (pressure, mut last) = (if is_strict { STRICT } else { GENTLE }, from);
         while let Some(done) = self.advance(moves, 1.0) {
-            let progress = from + (to - from) * done;
+            let progress = from + (1.0 - from) * done;
             let is_behind = self.mover.state.overlaps.share > geometric(pressure.overlaps, progress);
             let rate = if is_behind { pressure.rise } else { -BOOST_FALL };
             self.boost = (self.boost * (rate * (progress - last)).exp()).clamp(1.0, pressure.most_boost);
@@ -116,10 +124,21 @@ impl<'r> Run<'r> {
                     results.offer(&self.mover.state.candidate);
                 }
             }
+            if self.owes_preview && progress > PREVIEW_AT {
+                self.preview();
+            }
             let focus = LAST_FOCUS * (progress - LATE) / (1.0 - LATE);
             let quenching = QUENCH_FACTOR.powf(((progress - QUENCH_FROM) / (1.0 - QUENCH_FROM)).max(0.0));
             self.mover.sweep(moves, quenching * self.temperature(progress), focus, self.random);
         }
+    }
+
+    fn preview(&mut self) {
+        let (space, start) = (self.mover.state.space, self.mover.state.candidate.clone());
+        let moves = PREVIEW_SWEEPS * space.movable.len() as f64;
+        let budget = Budget { moves, share: f64::INFINITY, from: PREVIEW_AT };
+        anneal_freely(space, Some(start), budget, self.worker, self.random, &mut Results::new(space, self.worker));
+        self.owes_preview = false;
     }
 
     /// The candidate must be legal.

@@ -113,12 +113,6 @@ impl<'s> State<'s> {
         is_legal
     }
 
-    /// The objective plus what overlaps and broken rules would cost if all weights were 1, just after prices were set.
-    pub fn unweighted_energy(&self) -> f64 {
-        let priced: f64 = self.priced.iter().map(|priced| priced.cost() / priced.weight).sum();
-        self.space.constraints.nets.length(&self.candidate.points) + priced + self.overlaps.unweighted
-    }
-
     /// Makes the changes, unless they raise the cost by more than `allowance`.
     #[inline]
     pub fn attempt(&mut self, changes: &[Change], allowance: f64) -> bool {
